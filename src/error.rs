@@ -24,6 +24,7 @@ pub struct Error {
     file: Option<String>,
     line: Option<usize>,
     message: String,
+    is_out_of_memory: bool,
 }
 
 impl Error {
@@ -37,7 +38,7 @@ impl Error {
     }
 
     fn new(kind: ErrorKind, message: String) -> Self {
-        Self { kind, file: None, line: None, message }
+        Self { kind, file: None, line: None, message, is_out_of_memory: false }
     }
 
     pub(crate) fn input(message: impl Into<String>) -> Self {
@@ -46,6 +47,15 @@ impl Error {
 
     pub(crate) fn analysis(message: impl Into<String>) -> Self {
         Self::new(ErrorKind::Analysis, message.into())
+    }
+
+    /// A request that this machine cannot meet now, though another might.
+    pub(crate) fn out_of_memory(message: String) -> Self {
+        Self { is_out_of_memory: true, ..Self::input(message) }
+    }
+
+    pub(crate) fn is_out_of_memory(&self) -> bool {
+        self.is_out_of_memory
     }
 
     pub(crate) fn cancelled() -> Self {

@@ -46,17 +46,6 @@ fn fasteners_without_rotational_stiffness_leave_four_hinges() {
     );
 }
 
-/// In these six the table's 64 samples put its peak on a ripple of the sampling (see
-/// docs/results.md). The values here are the baseline's own with 512 samples.
-const RESAMPLED: [(&str, f64, f64); 6] = [
-    ("tanh,3,3", -7.193, 0.7674),
-    ("tanh,3,10", -8.818, 0.6993),
-    ("bilinear,1,10", -1.535, 1.0107),
-    ("bilinear,2,3", -3.986, 0.8978),
-    ("bilinear,3,3", -7.168, 0.7666),
-    ("bilinear,3,10", -8.818, 0.6993),
-];
-
 #[test]
 fn all_48_peaks_match_the_baseline() {
     let study = Home::new().json("frf");
@@ -72,10 +61,7 @@ fn all_48_peaks_match_the_baseline() {
         );
         let row = rows.iter().find_map(|row| row.strip_prefix(&format!("{case},"))).unwrap();
         let row: Vec<f64> = row.split(',').map(|cell| cell.parse().unwrap()).collect();
-        let (shift, ratio) = RESAMPLED
-            .iter()
-            .find(|entry| entry.0 == case)
-            .map_or((row[2], row[3]), |entry| (entry.1, entry.2));
+        let (shift, ratio) = (row[2], row[3]);
         let peak = &branch["peak"];
         assert_eq!(number(&branch["sensor"]), row[0], "{case}");
         assert!(

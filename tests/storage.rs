@@ -127,7 +127,8 @@ fn a_whole_run_writes_a_self_contained_report() {
 /// If this fails, a change has cut users off from their stored runs: add a migration.
 #[test]
 fn a_run_stored_by_the_first_release_opens_whole() {
-    let (home, stored) = (Home::new(), std::path::Path::new(ROOT).join("tests/fixtures/runs-0.1.0/patches"));
+    let (home, stored) =
+        (Home::new(), std::path::Path::new(ROOT).join("tests/fixtures/runs-0.1.0/patches"));
     std::fs::create_dir_all(home.path("old/results")).unwrap();
     std::fs::copy(stored.join("session.toml"), home.path("old/session.toml")).unwrap();
     for entry in std::fs::read_dir(stored.join("results")).unwrap().flatten() {

@@ -18,7 +18,7 @@ fn passes(table: &str, rows: usize) {
 
 #[test]
 fn the_shell_table() {
-    passes("shell", 8);
+    passes("shell", 9);
 }
 
 #[test]

@@ -1,7 +1,7 @@
 //! Which law each joint element follows, and with which knee.
 
 use crate::error::Result;
-use crate::laws::{BoundLaw, Drive, Element, Response, Seeds};
+use crate::laws::{BoundLaw, Drive, Element, Response, Seeds, symmetry};
 use crate::system::JointElement;
 use std::sync::Arc;
 
@@ -60,6 +60,17 @@ impl JointLaws {
             std::iter::repeat_n(value(element.stiffness, knee), element.rows.len())
         })
         .collect()
+    }
+
+    /// Whether reversing the motion reverses every force, so that odd harmonics suffice.
+    pub fn are_odd(&self) -> bool {
+        self.groups.iter().all(|group| {
+            // A formula may hold a length or a force of its own, so each knee is tried.
+            let mut scales = group.scales.clone();
+            scales.sort_by(|a, b| a.knee.total_cmp(&b.knee));
+            scales.dedup_by_key(|scale| scale.knee);
+            scales.iter().all(|&scale| symmetry::is_odd(&group.law, scale))
+        })
     }
 
     /// Each element's tangent stiffness far past its knee, as a share of k and at most 1.

@@ -8,7 +8,7 @@ use crate::system::System;
 use faer::Mat;
 
 pub(crate) fn pencil(system: &System) -> Result<Pencil<'_>> {
-    Pencil::new(&system.stiffness, &system.mass, system.precision)
+    Pencil::new(&system.stiffness, &system.mass, system.rounding, system.rigid_body_modes)
 }
 
 /// The rigid-body modes and at least `count` elastic ones, if the system has that many.
@@ -19,6 +19,49 @@ pub(crate) fn modes(system: &System, count: usize, progress: &Progress) -> Resul
 
 pub(crate) fn elastic_frequencies(modes: &Eigenpairs) -> Vec<f64> {
     modes.values[modes.zeros..].iter().map(|value| hertz(value.sqrt())).collect()
+}
+
+/// What was computed for the modes that are taken as rigid; negative where the eigenvalue is.
+pub(crate) fn rigid_frequencies(modes: &Eigenpairs) -> Vec<f64> {
+    modes.verdict.zeros.iter().map(|value| hertz(value.abs().sqrt()).copysign(*value)).collect()
+}
+
+/// Says which modes were taken as rigid or as elastic, where the evidence leaves a doubt.
+pub(crate) fn rigid_body_doubt(modes: &Eigenpairs) -> Option<String> {
+    let verdict = &modes.verdict;
+    let mut findings = Vec::new();
+    if verdict.are_zeros_in_doubt {
+        findings.push(format!(
+            "what was computed at {} is taken as rigid-body motion",
+            listed(&rigid_frequencies(modes))
+        ));
+    }
+    if verdict.kept_in_doubt > 0 {
+        findings.push(format!(
+            "what was computed at {} is taken as elastic, but may be wrong or be rigid-body motion",
+            listed(&elastic_frequencies(modes)[..verdict.kept_in_doubt])
+        ));
+    }
+    (!findings.is_empty()).then(|| format!(
+        "the rounding of K leaves the lowest modes in doubt: {}; give the number of rigid-body modes as `model.rigid_body_modes`",
+        findings.join(", and ")
+    ))
+}
+
+/// The first few frequencies, and the last.
+fn listed(frequencies_hz: &[f64]) -> String {
+    const MOST_LISTED: usize = 6;
+    let written = |f: &f64| if f.abs() < 0.1 { format!("{f:.1e}") } else { format!("{f:.2}") };
+    let mut texts: Vec<String> = frequencies_hz.iter().map(written).collect();
+    if texts.len() > MOST_LISTED {
+        texts.splice(MOST_LISTED - 1..texts.len() - 1, ["...".to_owned()]);
+    }
+    format!("{} Hz", texts.join(", "))
+}
+
+/// All that a result which rests on these modes should say about the linear model.
+pub(crate) fn warnings(system: &System, modes: &Eigenpairs) -> Vec<String> {
+    rigid_body_doubt(modes).into_iter().chain(system.warnings.iter().cloned()).collect()
 }
 
 /// The share of a mode's strain energy in the joint elements, from its values at the ports.

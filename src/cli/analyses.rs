@@ -40,10 +40,12 @@ fn sorted<T>(results: Vec<Result<T>>) -> Result<(Vec<T>, Vec<String>)> {
 }
 
 pub(super) fn modes(arguments: &Modes, common: &Common) -> Result<Passed> {
-    let (input, flags) = (
-        &arguments.linear.input,
-        [arguments.linear.flag(), ("--count", "spectra.modes", &arguments.count)],
-    );
+    let input = &arguments.linear.input;
+    let flags = [
+        arguments.linear.flag(),
+        ("--count", "spectra.modes", &arguments.count),
+        ("--rigid-body-modes", "model.rigid_body_modes", &arguments.rigid_body_modes),
+    ];
     let (mut session, store) = opening::source(input.input.as_deref(), common)?;
     if let Some((stiffness, mass)) = arguments.stiffness.as_ref().zip(arguments.mass.as_ref()) {
         session = Session::of_matrices(stiffness, mass)?;
@@ -59,7 +61,7 @@ pub(super) fn modes(arguments: &Modes, common: &Common) -> Result<Passed> {
     let (spectrum, outline) =
         (study.run(&SpectrumJob, &console.progress)?, study.run(&OutlineJob, &console.progress)?);
     outline.notes.iter().for_each(|note| console.note("note", note));
-    let mut warnings = Vec::new();
+    let mut warnings = spectrum.warnings.clone();
     warnings.extend(
         (arguments.count.is_some() && spectrum.modes.len() < study.session.data.spectra.modes)
             .then(|| format!("the model has only {} elastic modes", spectrum.modes.len())),

@@ -120,6 +120,9 @@ pub(super) struct Modes {
     /// How many elastic modes
     #[arg(long, value_name = "N")]
     pub count: Option<String>,
+    /// Take this many of the lowest modes as rigid-body modes [default: as the evidence says]
+    #[arg(long, value_name = "N")]
+    pub rigid_body_modes: Option<String>,
     /// A stiffness matrix, in place of INPUT
     #[arg(long, value_name = "K", requires = "mass", conflicts_with = "input")]
     pub stiffness: Option<PathBuf>,
@@ -166,7 +169,7 @@ pub(super) struct Case {
     /// Force amplitudes, in newtons
     #[arg(long, value_name = "F,...", allow_hyphen_values = true)]
     pub level: Option<String>,
-    /// The harmonics to balance; 0 is the mean
+    /// The harmonics to balance; 0 is the mean [default: 1,3; or 0,1,2,3 for a law that is not odd]
     #[arg(long, value_name = "H,...")]
     pub harmonics: Option<String>,
     /// Time samples a period

@@ -119,7 +119,7 @@ impl Mesher {
             )));
         }
         if dofs > 1e5 {
-            limits::check_memory(dofs * BYTES_PER_DOF, &what(), advice)
+            limits::check_total_memory(dofs * BYTES_PER_DOF, &what(), advice)
         } else {
             Ok(())
         }

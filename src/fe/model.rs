@@ -16,6 +16,8 @@ pub(crate) struct Model {
     /// Each combination is held at zero. Its first degree of freedom is eliminated if it can be.
     pub constraints: Vec<Row>,
     pub has_lumped_mass: bool,
+    /// Their number, if the user has given it.
+    pub rigid_body_modes: Option<usize>,
 }
 
 /// A triangle repeats its last node.
@@ -56,6 +58,12 @@ pub(crate) struct Connector {
     pub damping: [f64; 6],
     /// Whether its slip and its bending rotation follow the joint law.
     pub is_joint: bool,
+}
+
+/// Whether two stiffnesses of a fastener are one value, written twice with different rounding.
+/// A field of eight characters may hold as few as three digits.
+pub(crate) fn are_alike(first: f64, second: f64) -> bool {
+    (first - second).abs() <= 0.01 * first.max(second)
 }
 
 #[derive(Clone, Debug)]

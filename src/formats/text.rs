@@ -1,6 +1,7 @@
 //! Text files as editors, spreadsheets and old programs save them.
 
 use crate::error::{Error, Result};
+use crate::limits;
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use std::fs::{self, File};
@@ -8,6 +9,8 @@ use std::io::{self, ErrorKind, Read};
 use std::path::Path;
 
 pub(super) const SIZE_LIMIT: u64 = 1 << 30;
+/// Decoding a file, and mending its line ends, holds this many copies.
+const DECODING: f64 = 6.0;
 
 /// The file's text, with every line ended by `\n`.
 pub(crate) fn read(path: impl AsRef<Path>) -> Result<String> {
@@ -33,10 +36,17 @@ pub(super) fn read_bytes(path: &Path) -> Result<Vec<u8>> {
     if metadata.len() > SIZE_LIMIT {
         return Err(too_large());
     }
-    let mut bytes = Vec::new();
+    check_room(metadata.len() as usize, DECODING, path)?;
+    let mut bytes = Vec::with_capacity(metadata.len() as usize);
     let file = File::open(path).map_err(failed)?;
     file.take(SIZE_LIMIT + 1).read_to_end(&mut bytes).map_err(failed)?;
     if bytes.len() as u64 > SIZE_LIMIT { Err(too_large()) } else { Ok(bytes) }
+}
+
+/// Refuses a file of `count` bytes or lines if its reader, at `bytes_each`, cannot fit.
+pub(super) fn check_room(count: usize, bytes_each: f64, path: &Path) -> Result<()> {
+    limits::check_memory(bytes_each * count as f64, "reading this file", "export a smaller part")
+        .map_err(|error| error.in_file(path))
 }
 
 /// Detects the encoding, and ends every line with `\n`.

@@ -74,8 +74,7 @@ fn open_copy(bytes: &[u8], fingerprint: &str) -> Result<&'static Library, String
         let copy = write().map_err(|error| {
             format!("cannot be copied to {}: {}", folder.display(), error.kind())
         })?;
-        // SAFETY: this runs the library's constructors, which the user asked for by naming it.
-        unsafe { Library::new(copy.as_os_str()) }.map_err(|error| {
+        open_resolved(&copy).map_err(|error| {
             let cause = error.source().map_or_else(|| error.to_string(), ToString::to_string);
             let cause = cause.replace(&format!("{}: ", copy.display()), "");
             format!("cannot be loaded on this machine ({cause}); rebuild it here")
@@ -85,6 +84,21 @@ fn open_copy(bytes: &[u8], fingerprint: &str) -> Result<&'static Library, String
     let library = open_in(&std::env::temp_dir())
         .or_else(|cause| dirs::cache_dir().and_then(|folder| open_in(&folder).ok()).ok_or(cause))?;
     Ok(Box::leak(Box::new(library)))
+}
+
+/// Binds every symbol now. By default each is bound at its first call, and a missing one ends the
+/// process there, in mid-solve.
+fn open_resolved(path: &Path) -> Result<Library, libloading::Error> {
+    // SAFETY: either call runs the library's constructors, which the user asked for by naming it.
+    #[cfg(unix)]
+    unsafe {
+        use libloading::os::unix::{self, RTLD_LOCAL, RTLD_NOW};
+        unix::Library::open(Some(path.as_os_str()), RTLD_NOW | RTLD_LOCAL).map(Library::from)
+    }
+    #[cfg(not(unix))]
+    unsafe {
+        Library::new(path.as_os_str())
+    }
 }
 
 fn root_module(library: &'static Library) -> Result<PluginRef, String> {

@@ -11,6 +11,7 @@ mod law;
 mod loader;
 mod registry;
 pub(crate) mod scaffold;
+pub(crate) mod symmetry;
 #[cfg(test)]
 mod tests;
 pub(crate) mod trust;

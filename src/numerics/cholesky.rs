@@ -45,16 +45,16 @@ impl Cholesky {
         let symbolic =
             factorize_symbolic_cholesky(pattern, Side::Lower, SymmetricOrdering::Amd, parameters)
                 .map_err(|cause| Error::analysis(format!("the sparse ordering failed: {cause}")))?;
+        let parallelism = if size < PARALLEL_FROM { Par::Seq } else { Par::rayon(0) };
+        let scratch =
+            symbolic.factorize_numeric_llt_scratch::<f64>(parallelism, Default::default());
         limits::check_memory(
-            10.0 * symbolic.len_val() as f64,
+            (size_of::<f64>() * symbolic.len_val() + scratch.size_bytes()) as f64,
             "the factorisation",
             "use a coarser model",
         )?;
-        let parallelism = if size < PARALLEL_FROM { Par::Seq } else { Par::rayon(0) };
         let mut values = vec![0.0; symbolic.len_val()];
-        let mut scratch = MemBuffer::new(
-            symbolic.factorize_numeric_llt_scratch::<f64>(parallelism, Default::default()),
-        );
+        let mut scratch = MemBuffer::new(scratch);
         let outcome = symbolic.factorize_numeric_llt(
             &mut values,
             SparseColMatRef::new(pattern, matrix.data()),

@@ -1,11 +1,14 @@
 //! Solves with a complex symmetric matrix, which is not Hermitian and so needs LU.
 
-use super::Complex;
 use super::sparse::{self, Sparse};
+use super::{Complex, dense};
 use crate::error::{Error, Result};
-use faer::Mat;
-use faer::linalg::solvers::Solve;
-use faer::sparse::{SparseColMat, Triplet};
+use crate::limits;
+use faer::dyn_stack::{MemBuffer, MemStack};
+use faer::sparse::linalg::LuError;
+use faer::sparse::linalg::lu::{NumericLu, factorize_symbolic_lu};
+use faer::sparse::{FaerError, SparseColMat, Triplet};
+use faer::{Conj, Mat, Par};
 
 const DENSE_UP_TO: usize = 120;
 
@@ -18,16 +21,49 @@ pub(crate) fn solve(
     let solution = if size <= DENSE_UP_TO {
         let mut matrix = Mat::<Complex>::zeros(size, size);
         entries.for_each(|(i, j, value)| matrix[(i, j)] += value);
-        Some(matrix.partial_piv_lu().solve(loads))
+        Some(dense::solve_columns(matrix, loads.clone()))
     } else {
         let triplets: Vec<_> = entries.map(|(i, j, value)| Triplet::new(i, j, value)).collect();
-        let matrix =
-            SparseColMat::<usize, Complex>::try_new_from_triplets(size, size, &triplets).ok();
-        matrix.and_then(|matrix| matrix.sp_lu().ok()).map(|factor| factor.solve(loads))
+        match solve_sparse(&triplets, loads.clone()) {
+            Ok(solution) => Some(solution),
+            Err(LuError::SymbolicSingular { .. }) => None,
+            Err(LuError::Generic(_)) => {
+                return Err(limits::out_of_memory(
+                    "a direct solve",
+                    "use Rayleigh damping, or a coarser model",
+                ));
+            }
+        }
     };
     solution.filter(|solution| solution.is_all_finite()).ok_or_else(|| {
         Error::analysis("the dynamic stiffness is singular at this frequency; add damping")
     })
+}
+
+fn solve_sparse(
+    triplets: &[Triplet<usize, usize, Complex>],
+    mut loads: Mat<Complex>,
+) -> Result<Mat<Complex>, LuError> {
+    let size = loads.nrows();
+    // The indices are in range, so only an allocation can fail.
+    let matrix = SparseColMat::try_new_from_triplets(size, size, triplets)
+        .map_err(|_| FaerError::OutOfMemory)?;
+    let symbolic = factorize_symbolic_lu(matrix.symbolic(), Default::default())?;
+    let to_factorise =
+        symbolic.factorize_numeric_lu_scratch::<Complex>(Par::Seq, Default::default());
+    let to_solve = symbolic.solve_in_place_scratch::<Complex>(loads.ncols(), Par::Seq);
+    let mut scratch = MemBuffer::try_new(to_factorise.or(to_solve))?;
+    let stack = MemStack::new(&mut scratch);
+    let mut numeric = NumericLu::new();
+    let factors = symbolic.factorize_numeric_lu(
+        &mut numeric,
+        matrix.as_ref(),
+        Par::Seq,
+        stack,
+        Default::default(),
+    )?;
+    factors.solve_in_place_with_conj(Conj::No, loads.as_mut(), Par::Seq, stack);
+    Ok(loads)
 }
 
 /// The entries of a sum of real matrices with complex factors.

@@ -1,12 +1,20 @@
-//! Dense helpers. Products are sequential, because callers already run in parallel.
+//! Dense helpers. All are sequential, because callers already run in parallel.
+//!
+//! faer's `Mat * Mat` and its solver objects follow a process-wide setting, which belongs to the
+//! program that uses this library. Hence the calls to the level below, which takes it as an argument.
 
 use crate::error::{Error, Result};
+use faer::diag::Diag;
+use faer::dyn_stack::{MemBuffer, MemStack};
+use faer::linalg::cholesky::llt::factor::{cholesky_in_place, cholesky_in_place_scratch};
+use faer::linalg::evd::{ComputeEigenvectors, self_adjoint_evd, self_adjoint_evd_scratch};
+use faer::linalg::lu::partial_pivoting::{factor as lu, solve as lu_solve};
 use faer::linalg::matmul::matmul;
-use faer::linalg::solvers::Solve;
 use faer::linalg::triangular_solve::{
     solve_lower_triangular_in_place, solve_upper_triangular_in_place,
 };
-use faer::{Accum, Mat, MatMut, MatRef, Par, Side};
+use faer::traits::ComplexField;
+use faer::{Accum, Mat, MatMut, MatRef, Par};
 
 pub(crate) fn product(a: MatRef<'_, f64>, b: MatRef<'_, f64>) -> Mat<f64> {
     let mut result = Mat::zeros(a.nrows(), b.ncols());
@@ -24,25 +32,66 @@ pub(crate) fn add_product(
     matmul(target, Accum::Add, a, b, factor, Par::Seq);
 }
 
+/// A⁻¹ loads, by LU with partial pivoting. Not finite if the matrix is singular.
+pub(crate) fn solve_columns<T: ComplexField>(mut matrix: Mat<T>, mut loads: Mat<T>) -> Mat<T> {
+    let size = matrix.nrows();
+    let mut order = vec![0_usize; size];
+    let mut inverse_order = vec![0_usize; size];
+    let to_factorise =
+        lu::lu_in_place_scratch::<usize, T>(size, size, Par::Seq, Default::default());
+    let to_solve = lu_solve::solve_in_place_scratch::<usize, T>(size, loads.ncols(), Par::Seq);
+    let mut scratch = MemBuffer::new(to_factorise.or(to_solve));
+    let stack = MemStack::new(&mut scratch);
+    let (_, pivots) = lu::lu_in_place(
+        matrix.as_mut(),
+        &mut order,
+        &mut inverse_order,
+        Par::Seq,
+        stack,
+        Default::default(),
+    );
+    // L and U share the matrix, and each solve reads its own triangle.
+    let factors = matrix.as_ref();
+    lu_solve::solve_in_place(factors, factors, pivots, loads.as_mut(), Par::Seq, stack);
+    loads
+}
+
 /// `None` if the matrix is singular.
 pub(crate) fn solve(matrix: &Mat<f64>, load: &[f64]) -> Option<Vec<f64>> {
-    let solution =
-        matrix.partial_piv_lu().solve(MatRef::from_column_major_slice(load, load.len(), 1));
-    let solution = solution.col_as_slice(0);
-    solution.iter().all(|value| value.is_finite()).then(|| solution.to_vec())
+    let solution = solve_columns(matrix.clone(), Mat::from_fn(load.len(), 1, |i, _| load[i]));
+    solution.is_all_finite().then(|| solution.col_as_slice(0).to_vec())
 }
 
 /// Ascending eigenvalues, and eigenvectors as columns. Reads the lower triangle.
 pub(crate) fn symmetric_eigen(matrix: MatRef<'_, f64>) -> Result<(Vec<f64>, Mat<f64>)> {
-    if matrix.nrows() == 0 {
+    let size = matrix.nrows();
+    if size == 0 {
         return Ok((Vec::new(), Mat::new()));
     }
-    let solved =
-        matrix.is_all_finite().then(|| matrix.self_adjoint_eigen(Side::Lower).ok()).flatten();
-    let eigen = solved.ok_or_else(|| {
-        Error::analysis("a dense eigenproblem has no finite solution; check the model's units")
-    })?;
-    Ok((eigen.S().column_vector().iter().copied().collect(), eigen.U().to_owned()))
+    let mut values = Diag::zeros(size);
+    let mut vectors = Mat::zeros(size, size);
+    let mut scratch = MemBuffer::new(self_adjoint_evd_scratch::<f64>(
+        size,
+        ComputeEigenvectors::Yes,
+        Par::Seq,
+        Default::default(),
+    ));
+    let is_solved = matrix.is_all_finite()
+        && self_adjoint_evd(
+            matrix,
+            values.as_mut(),
+            Some(vectors.as_mut()),
+            Par::Seq,
+            MemStack::new(&mut scratch),
+            Default::default(),
+        )
+        .is_ok();
+    if !is_solved {
+        return Err(Error::analysis(
+            "a dense eigenproblem has no finite solution; check the model's units",
+        ));
+    }
+    Ok((values.column_vector().iter().copied().collect(), vectors))
 }
 
 /// K x = λ M x for a definite M, with xᵀ M x = 1.
@@ -50,14 +99,21 @@ pub(crate) fn generalised_eigen(
     stiffness: &Mat<f64>,
     mass: &Mat<f64>,
 ) -> Result<(Vec<f64>, Mat<f64>)> {
-    let factor = mass
-        .llt(Side::Lower)
+    // M = L Lᵀ, with L in the lower triangle.
+    let mut factor = mass.clone();
+    let mut scratch = MemBuffer::new(cholesky_in_place_scratch::<f64>(
+        mass.nrows(),
+        Par::Seq,
+        Default::default(),
+    ));
+    let stack = MemStack::new(&mut scratch);
+    cholesky_in_place(factor.as_mut(), Default::default(), Par::Seq, stack, Default::default())
         .map_err(|_| Error::analysis("a reduced mass matrix is singular; use fewer vectors"))?;
     let mut reduced = stiffness.clone();
-    solve_lower_triangular_in_place(factor.L(), reduced.as_mut(), Par::Seq);
-    solve_lower_triangular_in_place(factor.L(), reduced.as_mut().transpose_mut(), Par::Seq);
+    solve_lower_triangular_in_place(factor.as_ref(), reduced.as_mut(), Par::Seq);
+    solve_lower_triangular_in_place(factor.as_ref(), reduced.as_mut().transpose_mut(), Par::Seq);
     let (values, mut vectors) = symmetric_eigen(reduced.as_ref())?;
-    solve_upper_triangular_in_place(factor.L().transpose(), vectors.as_mut(), Par::Seq);
+    solve_upper_triangular_in_place(factor.as_ref().transpose(), vectors.as_mut(), Par::Seq);
     Ok((values, vectors))
 }
 

@@ -6,6 +6,7 @@
 use super::cholesky::{Cholesky, LANES};
 use super::lanczos::Lanczos;
 use super::sparse::{self, Sparse};
+use super::zeros::{self, Eigenvalue, Rounding, Verdict};
 use super::{dense, vector};
 use crate::error::{Error, Result};
 use crate::limits::{self, MOST_MODES};
@@ -16,6 +17,8 @@ use rayon::prelude::*;
 /// Problems up to this size are solved whole.
 const DENSE_UP_TO: usize = 400;
 const MOST_REACHED: usize = 400;
+/// Of K and M, to form K - σM and to order it. The factor has a check of its own.
+const BYTES_PER_ENTRY: f64 = 40.0;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Wanted {
@@ -40,8 +43,9 @@ impl Wanted {
 pub(crate) struct Pencil<'a> {
     stiffness: &'a Sparse,
     mass: &'a Sparse,
-    /// The relative accuracy of the entries of K, which decides what counts as zero.
-    precision: f64,
+    rounding: Rounding,
+    /// The number of zero eigenvalues, if the user has said it.
+    given_zeros: Option<usize>,
     diagonal: Vec<f64>,
     pub shift: f64,
     pub factor: Cholesky,
@@ -52,6 +56,8 @@ pub(crate) struct Eigenpairs {
     /// The first `zeros` are exactly zero.
     pub values: Vec<f64>,
     pub zeros: usize,
+    /// How that number was arrived at.
+    pub verdict: Verdict,
     /// There are no further finite eigenvalues.
     pub is_complete: bool,
     /// φ, with φᵀ M φ = 1.
@@ -62,7 +68,12 @@ pub(crate) struct Eigenpairs {
 }
 
 impl<'a> Pencil<'a> {
-    pub fn new(stiffness: &'a Sparse, mass: &'a Sparse, precision: f64) -> Result<Self> {
+    pub fn new(
+        stiffness: &'a Sparse,
+        mass: &'a Sparse,
+        rounding: Rounding,
+        given_zeros: Option<usize>,
+    ) -> Result<Self> {
         let diagonal = sparse::diagonal(stiffness);
         let diagonals = diagonal.iter().zip(sparse::diagonal(mass));
         let mut ratios: Vec<f64> =
@@ -77,9 +88,22 @@ impl<'a> Pencil<'a> {
         let typical = ratios.get(ratios.len() / 4).copied().unwrap_or(1.0);
         // Far above the rounding of K, and for a large model near its lowest eigenvalues.
         let mut shift = -typical * if stiffness.rows() <= DENSE_UP_TO { 1e-3 } else { 2e-9 };
+        limits::check_memory(
+            BYTES_PER_ENTRY * (stiffness.nnz() + mass.nnz()) as f64,
+            "the factorisation",
+            "use a coarser model",
+        )?;
         for _ in 0..3 {
             if let Some(factor) = Cholesky::new(&sparse::combine(1.0, stiffness, -shift, mass))? {
-                return Ok(Self { stiffness, mass, precision, diagonal, shift, factor });
+                return Ok(Self {
+                    stiffness,
+                    mass,
+                    rounding,
+                    given_zeros,
+                    diagonal,
+                    shift,
+                    factor,
+                });
             }
             shift *= 300.0;
         }
@@ -126,7 +150,7 @@ impl<'a> Pencil<'a> {
         progress: &Progress,
     ) -> Result<Option<Eigenpairs>> {
         let size = self.stiffness.rows();
-        let mut lanczos = Lanczos::new(|block| self.apply(block), size, width);
+        let mut lanczos = Lanczos::new(|block| self.apply(block), size, width)?;
         let (mut count, mut converged) = (wanted.count, 0);
         while lanczos.dimension() + 2 * width <= size {
             if count > MOST_MODES {
@@ -138,14 +162,7 @@ impl<'a> Pencil<'a> {
                 "finding modes",
                 (lanczos.dimension() + converged) as f64 / (4 * count + 5 * width) as f64,
             )?;
-            if lanczos.dimension() % 64 == 0 {
-                limits::check_memory(
-                    8.0 * (size * (3 * count + 64)) as f64,
-                    "the modes",
-                    "ask for fewer, or use a coarser model",
-                )?;
-            }
-            lanczos.extend();
+            lanczos.extend()?;
             if lanczos.dimension() < 2 * count + 2 * width {
                 continue;
             }
@@ -172,7 +189,7 @@ impl<'a> Pencil<'a> {
             if converged >= found {
                 return self
                     .finish(
-                        lanczos.vectors(&ritz, found),
+                        lanczos.vectors(&ritz, found)?,
                         ritz.values[..found].to_vec(),
                         found < count,
                     )
@@ -236,36 +253,32 @@ impl<'a> Pencil<'a> {
         is_complete: bool,
     ) -> Result<Eigenpairs> {
         let mut vectors = by_lanes(transformed.as_ref(), |y| self.factor.backward(y));
-        let mut values = Vec::new();
+        let mut eigenvalues = Vec::new();
         for (j, theta) in inverses.iter().enumerate() {
             let shape = vectors.col_as_slice_mut(j);
             let sign = shape[vector::largest(shape.iter().map(|value| value.abs()))].signum();
             vector::scale(shape, sign / theta.sqrt());
             vector::scale(transformed.col_as_slice_mut(j), sign);
-            let value = 1.0 / theta + self.shift;
-            let may_be_zero = values.last().is_none_or(|&last| last == 0.0);
-            let noise = if may_be_zero { self.noise(shape) } else { 0.0 };
-            if value < -100.0 * noise {
-                return Err(Error::input(
-                    "the model has a mode of negative stiffness; check the signs in its stiffness matrix",
-                ));
-            }
-            values.push(if value <= noise { 0.0 } else { value });
+            eigenvalues.push(self.with_bounds(1.0 / theta + self.shift, shape));
         }
-        let zeros = values.iter().take_while(|&&value| value == 0.0).count();
-        Ok(Eigenpairs { values, zeros, is_complete, vectors, transformed, inverses })
+        let looks_rounded = self.rounding.looks_rounded;
+        let verdict = zeros::decide(&eigenvalues, is_complete, looks_rounded, self.given_zeros)?;
+        let zeros = verdict.zeros.len();
+        let mut values: Vec<f64> = eigenvalues.iter().map(|eigenvalue| eigenvalue.value).collect();
+        values[..zeros].fill(0.0);
+        Ok(Eigenpairs { values, zeros, verdict, is_complete, vectors, transformed, inverses })
     }
 
-    /// What the rounding of K and of the shift can add to φᵀ K φ.
-    fn noise(&self, shape: &[f64]) -> f64 {
-        // The entries beside the diagonal add up to a few times its own.
-        let magnitude = 3.0
-            * shape
-                .iter()
-                .zip(&self.diagonal)
-                .map(|(value, k)| k.abs() * value * value)
-                .sum::<f64>();
-        self.precision * magnitude - 1e-12 * self.shift
+    /// Adds what the rounding of K and of the shift can do to φᵀ K φ.
+    fn with_bounds(&self, value: f64, shape: &[f64]) -> Eigenvalue {
+        let on_diagonal: f64 = shape.iter().zip(&self.diagonal).map(|(x, k)| k.abs() * x * x).sum();
+        // |φ|ᵀ |K| |φ|, where the entries beside the diagonal add up to about twice its own.
+        let magnitude = 3.0 * on_diagonal;
+        Eigenvalue {
+            value,
+            arithmetic_bound: self.rounding.arithmetic * magnitude - 1e-12 * self.shift,
+            digits_bound: self.rounding.digits * magnitude,
+        }
     }
 }
 
@@ -323,7 +336,7 @@ mod tests {
         for (copies, masses) in [(1, 5), (1, 400), (3, 100), (8, 60), (19, 40)] {
             let (stiffness, mass) = chains(copies, masses);
             let wanted = Wanted { count: 3 * copies, tolerance: 1e-9, ..Wanted::lowest(0) };
-            let pairs = Pencil::new(&stiffness, &mass, 1e-14)
+            let pairs = Pencil::new(&stiffness, &mass, Rounding::of_arithmetic(1e-14), None)
                 .unwrap()
                 .lowest(wanted, &Progress::default())
                 .unwrap();
@@ -346,7 +359,7 @@ mod tests {
         let (stiffness, _) = chains(1, 400);
         let mass = sparse::from_entries((799, 799), [(0, 0, 1.0), (798, 798, 1.0)]);
         let wanted = Wanted { count: 5, tolerance: 1e-9, ..Wanted::lowest(0) };
-        let pairs = Pencil::new(&stiffness, &mass, 1e-14)
+        let pairs = Pencil::new(&stiffness, &mass, Rounding::of_arithmetic(1e-14), None)
             .unwrap()
             .lowest(wanted, &Progress::default())
             .unwrap();

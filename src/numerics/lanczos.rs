@@ -2,7 +2,13 @@
 
 use super::{dense, vector};
 use crate::error::Result;
+use crate::limits;
 use faer::{Mat, MatRef};
+
+/// The basis grows by this many columns at a time.
+const GROWTH: usize = 64;
+/// One application of the operator holds about this many blocks.
+const WORKING_BLOCKS: usize = 6;
 
 pub(super) struct Lanczos<A> {
     operator: A,
@@ -12,6 +18,8 @@ pub(super) struct Lanczos<A> {
     width: usize,
     dimension: usize,
     seed: u64,
+    /// The columns that `basis` has room for.
+    capacity: usize,
 }
 
 /// Ritz pairs, largest first.
@@ -23,7 +31,7 @@ pub(super) struct Ritz {
 
 impl<A: Fn(MatRef<'_, f64>) -> Mat<f64>> Lanczos<A> {
     /// Finds at most `width` copies of a repeated eigenvalue.
-    pub fn new(operator: A, size: usize, width: usize) -> Self {
+    pub fn new(operator: A, size: usize, width: usize) -> Result<Self> {
         let mut lanczos = Self {
             operator,
             basis: Mat::zeros(size, 0),
@@ -31,7 +39,9 @@ impl<A: Fn(MatRef<'_, f64>) -> Mat<f64>> Lanczos<A> {
             width,
             dimension: 0,
             seed: 0,
+            capacity: 0,
         };
+        lanczos.make_room()?;
         let mut start = Mat::zeros(size, width);
         for j in 0..width {
             start.col_as_slice_mut(j).copy_from_slice(&lanczos.random());
@@ -39,7 +49,22 @@ impl<A: Fn(MatRef<'_, f64>) -> Mat<f64>> Lanczos<A> {
         // One application clears the start of the operator's null space.
         let start = (lanczos.operator)(start.as_ref());
         lanczos.append(&start, start.norm_l2());
-        lanczos
+        Ok(lanczos)
+    }
+
+    /// For one more block. The old basis lives on while it is copied.
+    fn make_room(&mut self) -> Result<()> {
+        let (size, columns) = self.basis.shape();
+        if columns + self.width <= self.capacity {
+            return Ok(());
+        }
+        self.capacity = (columns + self.width).next_multiple_of(GROWTH);
+        check_room(size, self.capacity + WORKING_BLOCKS * self.width)?;
+        // A new matrix, because faer would double the room of this one.
+        let mut grown = Mat::with_capacity(size, self.capacity);
+        grown.resize_with(size, columns, |i, j| self.basis[(i, j)]);
+        self.basis = grown;
+        Ok(())
     }
 
     pub fn dimension(&self) -> usize {
@@ -51,7 +76,8 @@ impl<A: Fn(MatRef<'_, f64>) -> Mat<f64>> Lanczos<A> {
         vector::random(self.basis.nrows(), self.seed)
     }
 
-    pub fn extend(&mut self) {
+    pub fn extend(&mut self) -> Result<()> {
+        self.make_room()?;
         let (first, width) = (self.dimension, self.width);
         let mut block = (self.operator)(self.basis.subcols(first, width));
         let (recent, length) = (first.saturating_sub(width), block.norm_l2());
@@ -67,6 +93,7 @@ impl<A: Fn(MatRef<'_, f64>) -> Mat<f64>> Lanczos<A> {
                 self.projection[(first + width + i, first + j)] = coupling[(i, j)];
             }
         }
+        Ok(())
     }
 
     /// Adds an orthonormal basis Q of `block` = Q R and returns R. `length` is that of the block
@@ -74,7 +101,6 @@ impl<A: Fn(MatRef<'_, f64>) -> Mat<f64>> Lanczos<A> {
     fn append(&mut self, block: &Mat<f64>, length: f64) -> Mat<f64> {
         let (size, first) = (self.basis.nrows(), self.basis.ncols());
         let mut triangle = Mat::zeros(self.width, self.width);
-        self.basis.reserve(size, (first + self.width).next_multiple_of(64));
         for j in 0..self.width {
             let mut column = block.col_as_slice(j).to_vec();
             let before = vector::norm(&column);
@@ -113,9 +139,19 @@ impl<A: Fn(MatRef<'_, f64>) -> Mat<f64>> Lanczos<A> {
         Ok(Ritz { values, residuals, coordinates })
     }
 
-    pub fn vectors(&self, ritz: &Ritz, count: usize) -> Mat<f64> {
-        dense::product(self.basis.subcols(0, self.dimension), ritz.coordinates.subcols(0, count))
+    pub fn vectors(&self, ritz: &Ritz, count: usize) -> Result<Mat<f64>> {
+        // The caller makes as many again from them.
+        check_room(self.basis.nrows(), 2 * count + WORKING_BLOCKS * self.width)?;
+        Ok(dense::product(
+            self.basis.subcols(0, self.dimension),
+            ritz.coordinates.subcols(0, count),
+        ))
     }
+}
+
+fn check_room(size: usize, vectors: usize) -> Result<()> {
+    let bytes = (size_of::<f64>() * size * vectors) as f64;
+    limits::check_memory(bytes, "the modes", "ask for fewer, or use a coarser model")
 }
 
 /// Takes the span of `basis` out of `block` and returns the overlaps.

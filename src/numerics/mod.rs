@@ -14,6 +14,7 @@ pub(crate) mod newton;
 pub(crate) mod sparse;
 pub(crate) mod thin;
 pub(crate) mod vector;
+pub(crate) mod zeros;
 
 pub(crate) use num_complex::Complex64 as Complex;
 

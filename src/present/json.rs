@@ -39,6 +39,8 @@ pub(crate) fn modes(outline: &Outline, spectrum: &Spectrum) -> Value {
         "fasteners": outline.fasteners.len(),
         "mass": outline.mass,
         "notes": outline.notes,
+        "rigid_body_frequencies_hz": spectrum.rigid_frequencies_hz,
+        "warnings": spectrum.warnings,
     })
 }
 
@@ -121,6 +123,11 @@ fn reference(reference: &Reference) -> Value {
     })
 }
 
+/// Those of the linear model, and then a curve's own.
+fn warnings(reference: &Reference, own: &[String]) -> Value {
+    reference.warnings.iter().chain(own).cloned().collect()
+}
+
 pub(crate) fn branch(response: &Response) -> Value {
     let (job, branch, sensor, linear) =
         (&response.job, &response.branch, response.sensor(), &response.reference.resonance);
@@ -137,7 +144,7 @@ pub(crate) fn branch(response: &Response) -> Value {
     let own = json!({
         "peak": peak,
         "complete": branch.is_complete,
-        "warnings": branch.warnings,
+        "warnings": warnings(&response.reference, &branch.warnings),
         "harmonics": response.harmonics,
         "vectors": response.vectors,
         "half_bandwidth": response.half_bandwidth,
@@ -163,7 +170,7 @@ pub(crate) fn backbone(mode: &NonlinearMode) -> Value {
     });
     with(
         with(json!(mode.job), reference(&mode.reference)),
-        json!({ "complete": mode.backbone.is_complete, "warnings": mode.backbone.warnings, "points": points }),
+        json!({ "complete": mode.backbone.is_complete, "warnings": warnings(&mode.reference, &mode.backbone.warnings), "points": points }),
     )
 }
 
@@ -186,7 +193,8 @@ pub(crate) fn transient(result: &Transient) -> Value {
         "first_harmonic_complex": period.first_harmonic,
         "energy_error": history.energy_error,
         "complete": history.is_complete,
-        "holds": result.holds,
+        "holds": result.decided(),
+        "verdict": result.verdict(),
         "warnings": history.warnings,
         "sensor": result.sensor + 1,
         "harmonics": magnitudes(&period.harmonics),

@@ -13,6 +13,20 @@ pub(crate) fn significant(value: f64, digits: usize) -> String {
     }
 }
 
+/// What rounds to zero has no sign.
+pub(crate) fn fixed(value: f64, decimals: usize) -> String {
+    without_sign_of_zero(format!("{value:.decimals$}"))
+}
+
+/// With a plus or a minus, unless it rounds to zero.
+pub(crate) fn signed(value: f64, decimals: usize) -> String {
+    without_sign_of_zero(format!("{value:+.decimals$}"))
+}
+
+fn without_sign_of_zero(text: String) -> String {
+    if text.parse() == Ok(0.0) { text.trim_start_matches(['+', '-']).to_owned() } else { text }
+}
+
 /// Without trailing zeros: for values that someone chose, and for ticks.
 pub(crate) fn short(value: f64) -> String {
     let text = significant(value, 6);
@@ -55,5 +69,9 @@ fn numbers_read_as_an_engineer_writes_them() {
     assert_eq!(
         [prefixed(16.461e-9, "m"), prefixed(0.0, "J"), count(300_612)],
         ["16.46 nm", "0 J", "300,612"]
+    );
+    assert_eq!(
+        [signed(-0.004, 2), signed(0.006, 2), fixed(-0.4, 0), fixed(-0.6, 0)],
+        ["0.00", "+0.01", "0", "-1"]
     );
 }

@@ -230,15 +230,11 @@ impl Cell {
     }
 
     pub fn fixed(value: impl Into<Option<f64>>, decimals: usize) -> Self {
-        Self::number(value.into(), |value| format!("{value:.decimals$}"))
+        Self::number(value.into(), |value| number::fixed(value, decimals))
     }
 
     pub fn signed(value: impl Into<Option<f64>>, decimals: usize) -> Self {
-        Self::number(value.into(), |value| {
-            let text = format!("{value:+.decimals$}");
-            // What rounds to zero has no sign.
-            if text.parse() == Ok(0.0) { text[1..].to_owned() } else { text }
-        })
+        Self::number(value.into(), |value| number::signed(value, decimals))
     }
 
     pub fn significant(value: impl Into<Option<f64>>, digits: usize) -> Self {

@@ -2,12 +2,14 @@
 
 use super::Session;
 use crate::fe::geometry;
-use crate::fe::model::Model;
+use crate::fe::model::{Model, are_alike};
 use std::collections::BTreeSet;
 
 /// Wider than all solids, from rubber and foam to diamond and osmium.
 const MODULI: std::ops::Range<f64> = 5e5..2e12;
 const DENSITIES: std::ops::Range<f64> = 20.0..3e4;
+/// A relative difference between two stiffnesses that changes no result.
+const UNREMARKABLE: f64 = 1e-4;
 
 pub(crate) fn doubts(session: &Session, model: &Model) -> Vec<String> {
     let mut doubts = odd_values(session, model);
@@ -24,7 +26,31 @@ pub(crate) fn doubts(session: &Session, model: &Model) -> Vec<String> {
     if repeated > 0 && session.data.deck.is_none() {
         doubts.push(format!("{repeated} fasteners lie on top of others; check for a repeated row"));
     }
+    doubts.extend(uneven_joints(model));
     doubts
+}
+
+/// Says how a joint is modelled whose two directions differ in stiffness.
+fn uneven_joints(model: &Model) -> BTreeSet<String> {
+    let mut notes = BTreeSet::new();
+    for joint in model.connectors.iter().filter(|connector| connector.is_joint) {
+        for (motion, first) in [("slip", 0), ("bending", 3)] {
+            let (a, b) = (joint.stiffness[first], joint.stiffness[first + 1]);
+            if a.min(b) <= 0.0 || (a - b).abs() <= UNREMARKABLE * a {
+                continue;
+            }
+            let treatment = if are_alike(a, b) {
+                "by 1 % or less, so they act as one element with the lesser stiffness"
+            } else {
+                "so each direction follows the law on its own; make them equal for friction in the plane"
+            };
+            notes.insert(format!(
+                "the two {motion} stiffnesses of `{}` differ, {treatment}",
+                joint.group
+            ));
+        }
+    }
+    notes
 }
 
 fn odd_values(session: &Session, model: &Model) -> Vec<String> {

@@ -8,8 +8,8 @@ use std::ops::RangeInclusive;
 
 const MOST_PATCHES: usize = 1_000;
 const MOST_PARAMETERS: usize = 200;
-/// Leaves room below the eigensolver's limit for rigid-body modes.
-const HIGHEST_MODE: usize = MOST_MODES - 100;
+const MOST_RIGID_BODY_MODES: usize = 100;
+const HIGHEST_MODE: usize = MOST_MODES - MOST_RIGID_BODY_MODES;
 
 pub(super) fn session(session: &Session) -> Result<()> {
     structure(session)?;
@@ -151,6 +151,11 @@ fn structure(session: &Session) -> Result<()> {
 fn counts(session: &Session) -> Result<()> {
     let data = &session.data;
     let counts = [
+        (
+            "model.rigid_body_modes",
+            data.model.rigid_body_modes.unwrap_or(0),
+            0..=MOST_RIGID_BODY_MODES,
+        ),
         ("knees.mode", data.knees.mode, 1..=HIGHEST_MODE),
         ("spectra.modes", data.spectra.modes, 1..=HIGHEST_MODE),
         ("sweeps.modes", data.sweeps.modes, 1..=100),
@@ -198,18 +203,7 @@ fn harmonic_balance(session: &Session) -> Result<()> {
         &format!("this makes {branches} branches and the limit is {MOST_BRANCHES}; use fewer"),
     )?;
     frf.modes.iter().try_for_each(|&mode| within(session, "frf.modes", mode, 1..=HIGHEST_MODE))?;
-    frf.harmonics.iter().try_for_each(|&harmonic| {
-        within(session, "frf.harmonics", harmonic, 0..=HIGHEST_HARMONIC)
-    })?;
-    let is_usable = frf.harmonics.contains(&1)
-        && frf.harmonics.is_sorted_by(|a, b| a < b)
-        && frf.harmonics.len() <= MOST_HARMONICS;
-    require(
-        session,
-        is_usable,
-        "frf.harmonics",
-        &format!("give up to {MOST_HARMONICS} harmonics in rising order, 1 among them"),
-    )?;
+    frf.harmonics.iter().try_for_each(|given| harmonics(session, given))?;
     within(session, "frf.samples", frf.samples.unwrap_or(MOST_SAMPLES), 4..=MOST_SAMPLES)?;
     require(
         session,
@@ -233,4 +227,13 @@ fn harmonic_balance(session: &Session) -> Result<()> {
             "the band has no width; give two frequencies that differ",
         )
     })
+}
+
+fn harmonics(session: &Session, given: &[usize]) -> Result<()> {
+    let key = "frf.harmonics";
+    given.iter().try_for_each(|&harmonic| within(session, key, harmonic, 0..=HIGHEST_HARMONIC))?;
+    let is_usable =
+        given.contains(&1) && given.is_sorted_by(|a, b| a < b) && given.len() <= MOST_HARMONICS;
+    let advice = format!("give up to {MOST_HARMONICS} harmonics in rising order, 1 among them");
+    require(session, is_usable, key, &advice)
 }

@@ -51,7 +51,7 @@ impl Job for BackboneJob {
     }
 
     fn prepare(&self, study: &Study, progress: &Progress) -> Result<()> {
-        study.condensed(study.reach(self.mode), progress).map(drop)
+        study.condensed_for(self.mode, 0.0, 0, progress).map(drop)
     }
 
     fn compute(
@@ -61,7 +61,7 @@ impl Job for BackboneJob {
         on_partial: &dyn Fn(&NonlinearMode),
     ) -> Result<NonlinearMode> {
         let (settings, condensed) =
-            (&study.session.data.frf, study.condensed(study.reach(self.mode), progress)?);
+            (&study.session.data.frf, study.condensed_for(self.mode, 0.0, 0, progress)?);
         let (data, joints) = (&condensed.data, study.joint_laws(&condensed, &self.law)?);
         let reference = study.reference(&condensed, &joints, self.mode, progress)?;
         let column = data.column(self.mode)?;
@@ -104,7 +104,8 @@ impl Job for BackboneJob {
             result.backbone.points.push(point.clone());
             on_partial(&result);
         })?;
-        let highest = settings.harmonics.last().map_or(1.0, |&harmonic| harmonic as f64);
+        let highest = study.highest_harmonic() as f64;
+        result.backbone.warnings.extend(study.harmonics_warning(&joints));
         let is_beyond = |point: &&backbone::BackbonePoint| {
             condensed
                 .cutoff_hz

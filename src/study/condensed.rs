@@ -1,12 +1,10 @@
 //! The model condensed onto its joints, their knees, and their laws.
 
 use super::{Job, Key, Study};
-use crate::analysis::harmonic::Fourier;
 use crate::analysis::joints::JointLaws;
 use crate::analysis::linear;
 use crate::analysis::receptance::{DirectReceptance, ModalData, ModalReceptance, Receptance};
 use crate::error::{Error, Result};
-use crate::limits::{self, MOST_SAMPLES};
 use crate::numerics::eigen::Wanted;
 use crate::numerics::{hertz, radians, sparse, vector};
 use crate::progress::Progress;
@@ -62,9 +60,9 @@ pub(super) fn exact_receptance(
 impl Study {
     /// The remainder's error falls as the fourth power of the frequency over the cutoff, and
     /// higher harmonics, which carry less, get a smaller margin.
-    pub(super) fn reach(&self, mode: usize) -> Reach {
+    fn reach(&self, mode: usize) -> Reach {
         let data = &self.session.data;
-        let highest = data.frf.harmonics.last().map_or(3, |&harmonic| harmonic.max(3));
+        let highest = self.highest_harmonic().max(3);
         // In classes, so that neighbouring modes share one receptance.
         let count = 3 * mode.max(data.knees.mode).div_ceil(3).next_power_of_two();
         Reach { count, factor: 5.0 + 1.5 * highest as f64, below_hz: 0.0 }
@@ -80,8 +78,8 @@ impl Study {
     ) -> Result<Arc<Condensed>> {
         let reach = self.reach(mode);
         let usual = self.condensed(reach, progress)?;
-        let natural = usual.data.column(mode).map(|column| usual.data.eigenvalues[column].sqrt());
-        let top_hz = top_hz.max(natural.map_or(0.0, hertz));
+        let natural = usual.data.column(mode).map(|column| usual.data.frequency_hz(column));
+        let top_hz = top_hz.max(natural.unwrap_or(0.0));
         let has_enough = |cutoff: f64| {
             cutoff >= 0.7 * reach.factor * top_hz
                 && usual.data.eigenvalues.len() - usual.data.zeros >= elastic
@@ -230,36 +228,6 @@ impl Study {
         let recipe = self.recipe(law)?;
         JointLaws::new(&condensed.elements, self.knees(condensed)?, |element| recipe.bind(element))
     }
-
-    /// An elastic law that saturates makes a nearly square force, whose edges fall between
-    /// samples. With 64 of them the response ripples by 1 %, and its peak lands on a ripple.
-    pub fn fourier(&self, joints: &JointLaws) -> Result<Fourier> {
-        let (frf, rows, shares) =
-            (&self.session.data.frf, joints.rows(), joints.saturated_shares());
-        let fewest = frf.harmonics.last().map_or(0, |highest| 4 * highest + 1);
-        let has_edges = joints
-            .groups
-            .iter()
-            .any(|group| group.law.state_size == 0 && shares[group.members[0]] < 1.0);
-        let samples = frf.samples.unwrap_or((2 * fewest).next_power_of_two().max(if has_edges {
-            256
-        } else {
-            64
-        }));
-        if samples < fewest {
-            let message = format!(
-                "{samples} samples would alias these harmonics; give `samples` from {fewest} to {MOST_SAMPLES}"
-            );
-            return Err(self.session.fault("frf.samples", message));
-        }
-        // A branch keeps every point, and GMRES its basis.
-        limits::check_memory(
-            2e4 * (rows * frf.harmonics.len()) as f64,
-            "a branch with these harmonics",
-            "use fewer harmonics or joints",
-        )?;
-        Ok(Fourier::new(&frf.harmonics, samples))
-    }
 }
 
 #[derive(Clone)]
@@ -285,7 +253,7 @@ impl Job for JointsJob {
         progress: &Progress,
         _: &dyn Fn(&JointScales),
     ) -> Result<JointScales> {
-        let condensed = study.condensed(study.reach(1), progress)?;
+        let condensed = study.condensed_for(study.session.data.knees.mode, 0.0, 0, progress)?;
         Ok(JointScales { elements: condensed.elements.clone(), knees: study.knees(&condensed)? })
     }
 }

@@ -10,7 +10,7 @@ use crate::analysis::linear;
 use crate::analysis::reduction::condensation::Conditioning;
 use crate::analysis::reduction::{Method, Neighbours};
 use crate::error::Result;
-use crate::numerics::{hertz, radians, vector};
+use crate::numerics::{radians, vector};
 use crate::progress::Progress;
 use serde::{Deserialize, Serialize};
 use std::sync::Arc;
@@ -172,7 +172,7 @@ impl Job for FrfJob {
         let mut response = Response {
             job: self.clone(),
             reference: reference.clone(),
-            harmonics: settings.harmonics.clone(),
+            harmonics: alternating.layout().fourier.harmonics.clone(),
             samples: alternating.layout().fourier.samples,
             branch: Branch::default(),
             vectors: reduced.as_ref().map(|reduced| reduced.receptance.data.eigenvalues.len()),
@@ -218,7 +218,7 @@ impl Job for FrfJob {
         if response.vectors.is_none() {
             let finer = Alternating::new(
                 &joints,
-                Fourier::new(&settings.harmonics, 2 * response.samples + 2),
+                Fourier::new(&response.harmonics, 2 * response.samples + 2),
                 settings.warm_up_cycles + 1,
             );
             check_sampling(
@@ -226,6 +226,7 @@ impl Job for FrfJob {
                 Problem { nonlinearity: &finer, tolerance: 1e-5, ..full },
             )?;
         }
+        response.branch.warnings.extend(study.harmonics_warning(&joints));
         add_warnings(&mut response, &condensed);
         cover_with_linear_curve(&mut response, &condensed, progress)?;
         Ok(response)
@@ -271,8 +272,7 @@ fn add_warnings(response: &mut Response, condensed: &Condensed) {
         warnings.push(format!("a shift of {:+.2} % exceeds the {limit:+.2} % of rigid joints, which no joint can do: {cause}", peak.shift_percent));
     }
     let (data, bound) = (&condensed.data, response.reference.saturated_shift.unwrap_or(0.0));
-    let lower =
-        data.column(response.job.mode - 1).map(|column| hertz(data.eigenvalues[column].sqrt()));
+    let lower = data.column(response.job.mode - 1).map(|column| data.frequency_hz(column));
     let is_lower_mode = |peak: &Peak<'_>| {
         let midway = lower
             .as_ref()

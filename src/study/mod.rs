@@ -4,6 +4,7 @@ pub(crate) mod backbone;
 pub(crate) mod calibration;
 pub(crate) mod condensed;
 pub(crate) mod frf;
+mod harmonics;
 mod key;
 mod measured;
 pub(crate) mod measured_frfs;
@@ -83,8 +84,6 @@ pub(crate) struct Study {
 
 impl Study {
     pub fn new(session: Session, plugins: Registry, store: Arc<Store>) -> Result<Self> {
-        // Jobs run side by side, so the dense kernels inside them must not spread further.
-        faer::set_global_parallelism(faer::Par::Seq);
         let imports = Arc::new(Imports::read(&session)?);
         Self { session, imports, registry: plugins.clone(), plugins, store, memo: Arc::default() }
             .with_formulas()

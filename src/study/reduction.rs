@@ -116,12 +116,13 @@ impl Reduced {
             Method::Condensed | Method::Modal => basis::modal(data, kept),
             Method::Taylor => {
                 // So few samples already integrate a cubic exactly.
-                let harmonics = &study.session.data.frf.harmonics;
+                let fourier =
+                    Fourier::new(&study.harmonics(joints), 4 * study.highest_harmonic() + 2);
                 taylor = Some(Taylor::new(
                     data,
                     kept,
                     Stencil { joints, step: stencil::STEP },
-                    Fourier::new(harmonics, 4 * harmonics[harmonics.len() - 1] + 2),
+                    fourier,
                     progress,
                 )?);
                 taylor::modal_ports(data, kept)

@@ -34,6 +34,9 @@ pub(crate) struct Reference {
     pub joint_energy_share: f64,
     /// The linear model's largest joint deformation at the mode, in knees a newton.
     pub knees_per_newton: f64,
+    /// About the linear model.
+    #[serde(default)]
+    pub warnings: Vec<String>,
 }
 
 impl Reference {
@@ -113,6 +116,7 @@ impl Study {
             sensors: condensed.sensors.clone(),
             joints: JointScales { elements: joints.elements.clone(), knees: joints.knees.clone() },
             band: traced,
+            warnings: data.warnings.clone(),
             is_band_automatic: band.is_none(),
             saturated: saturated.flatten(),
             saturated_shift,

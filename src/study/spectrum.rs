@@ -25,6 +25,14 @@ pub(crate) struct Spectrum {
     pub rigid_body_modes: usize,
     /// Elastic, ascending.
     pub modes: Vec<Mode>,
+    /// What was computed for the rigid-body modes; negative where the eigenvalue is.
+    #[serde(default)]
+    pub rigid_frequencies_hz: Vec<f64>,
+    /// Whether the number of rigid-body modes is in doubt.
+    #[serde(default)]
+    pub is_in_doubt: bool,
+    #[serde(default)]
+    pub warnings: Vec<String>,
 }
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -89,6 +97,9 @@ impl Job for SpectrumJob {
             dofs: system.expansion.rows(),
             rigid_body_modes: modes.zeros,
             modes: elastic,
+            rigid_frequencies_hz: modal::rigid_frequencies(&modes),
+            is_in_doubt: modal::rigid_body_doubt(&modes).is_some(),
+            warnings: modal::warnings(&system, &modes),
         })
     }
 }

@@ -3,13 +3,16 @@
 use super::{Key, Study};
 use crate::analysis::modal;
 use crate::error::{Error, Result};
-use crate::numerics::radians;
+use crate::numerics::{hertz, radians};
 use crate::progress::Progress;
 use crate::session::build::{Structure, matrix_system};
 use crate::session::imports::Source;
 use crate::session::schema::Fastening;
 use crate::system::{Rayleigh, System};
 use std::sync::Arc;
+
+/// A fitted damping ratio may miss the given one by this share of it.
+const LARGEST_MISFIT: f64 = 0.1;
 
 impl Study {
     /// Of the structure at nominal parameters, whatever its mesh size.
@@ -62,7 +65,8 @@ impl Study {
                 Source::Matrices(matrices) => matrix_system(&self.session, matrices, fastening)?,
                 _ => self.require_structure("assemble")?.system(fastening)?,
             };
-            let added = self.rayleigh(&system, progress)?;
+            let (added, misfit) = self.rayleigh(&system, progress)?;
+            system.warnings.extend(misfit);
             system.rayleigh = Rayleigh {
                 alpha: system.rayleigh.alpha + added.alpha,
                 beta: system.rayleigh.beta + added.beta,
@@ -71,13 +75,13 @@ impl Study {
         })
     }
 
-    fn rayleigh(&self, system: &System, progress: &Progress) -> Result<Rayleigh> {
+    /// With a warning if it misses the session's ratios.
+    fn rayleigh(&self, system: &System, progress: &Progress) -> Result<(Rayleigh, Option<String>)> {
         let table = &self.session.data.damping;
         if table.ratios.is_empty() {
-            return Ok(Rayleigh {
-                alpha: table.alpha.unwrap_or_default().0,
-                beta: table.beta.unwrap_or_default().0,
-            });
+            let alpha = table.alpha.unwrap_or_default().0;
+            let beta = table.beta.unwrap_or_default().0;
+            return Ok((Rayleigh { alpha, beta }, None));
         }
         let fault = |message: &str| self.session.fault("damping.ratios", message);
         let highest = table.ratios.iter().filter_map(|ratio| ratio.mode).max();
@@ -105,7 +109,8 @@ impl Study {
                 "these ratios would give some modes negative damping; let the ratio change more slowly than the frequency",
             ));
         }
-        Ok(Rayleigh { alpha: fitted.alpha.max(0.0), beta: fitted.beta.max(0.0) })
+        let fitted = Rayleigh { alpha: fitted.alpha.max(0.0), beta: fitted.beta.max(0.0) };
+        Ok((fitted, misfit_warning(fitted, &pairs)))
     }
 
     pub(super) fn require_force(&self) -> Result<()> {
@@ -117,4 +122,23 @@ impl Study {
             .in_file(&self.session.name)),
         }
     }
+}
+
+/// `pairs` are the circular frequencies and the damping ratios that were asked for.
+fn misfit_warning(fitted: Rayleigh, pairs: &[(f64, f64)]) -> Option<String> {
+    let is_missed = |&&(omega, ratio): &&(f64, f64)| {
+        // The floor is for a ratio of zero, which a fit meets only to rounding.
+        (fitted.ratio(omega) - ratio).abs() > LARGEST_MISFIT * ratio + 1e-12
+    };
+    let described = |&(omega, ratio): &(f64, f64)| {
+        let given = 100.0 * ratio;
+        let got = 100.0 * fitted.ratio(omega);
+        let decimals = (1.0 - given.max(1e-4).log10().floor()).max(2.0) as usize;
+        format!("{got:.decimals$} % for {given:.decimals$} % at {:.2} Hz", hertz(omega))
+    };
+    let misses: Vec<String> = pairs.iter().filter(is_missed).map(described).collect();
+    (!misses.is_empty()).then(|| format!(
+        "Rayleigh damping cannot meet every ratio, and gives {}; keep the two ratios that matter most",
+        misses.join(", ")
+    ))
 }

@@ -3,12 +3,16 @@
 use super::{JointElement, JointKind, Rayleigh, System};
 use crate::error::Result;
 use crate::fe::geometry::Point;
-use crate::fe::model::Model;
+use crate::fe::model::{Model, are_alike};
 use crate::fe::{assembly, constraints};
+use crate::limits;
 use crate::numerics::sparse::{self, Row, Sparse};
+use crate::numerics::zeros::Rounding;
 
+/// K and M side by side, as blocks and as rows, and their copies under constraints.
+const BYTES_PER_DOF: f64 = 2_500.0;
 /// Entries computed in double precision.
-const ASSEMBLED_PRECISION: f64 = 2e-15;
+const ASSEMBLED: Rounding = Rounding::of_arithmetic(2e-15);
 
 /// A force or a sensor, on the degrees of freedom before constraints.
 #[derive(Clone, Default, Debug)]
@@ -37,6 +41,8 @@ impl Instruments {
 
 impl System {
     pub fn from_model(model: &Model, instruments: &Instruments) -> Result<Self> {
+        let bytes = BYTES_PER_DOF * model.dofs() as f64;
+        limits::check_memory(bytes, "assembling the model", "use a coarser one")?;
         let (joints, mut rows) = joint_elements(model);
         rows.extend(instruments.rows());
         let (stiffness, mass) =
@@ -44,13 +50,15 @@ impl System {
         let mut system = Self {
             stiffness: stiffness?,
             mass: mass?,
-            precision: ASSEMBLED_PRECISION,
+            rounding: ASSEMBLED,
+            rigid_body_modes: model.rigid_body_modes,
             rayleigh: Rayleigh::default(),
             viscous: assembly::viscous_damping(model),
             joints,
             ports: sparse::from_rows(model.dofs(), &rows),
             sensors: instruments.sensor_names(),
             expansion: Sparse::eye(model.dofs()),
+            warnings: Vec::new(),
         };
         system.constrain(&model.constraints);
         Ok(system)
@@ -83,13 +91,17 @@ impl System {
 }
 
 /// A joint's slip across its axis is one isotropic element, and its bending rotation another.
-/// Where the two directions differ in stiffness, each is an element of its own.
+/// Where the two directions are not alike in stiffness, each is an element of its own.
 fn joint_elements(model: &Model) -> (Vec<JointElement>, Vec<Row>) {
     let (mut elements, mut rows) = (Vec::new(), Vec::new());
     for joint in model.connectors.iter().filter(|connector| connector.is_joint) {
         for (kind, pair) in [(JointKind::Slip, [0, 1]), (JointKind::Rotation, [3, 4])] {
-            for components in pair.chunk_by(|&a, &b| joint.stiffness[a] == joint.stiffness[b]) {
-                let stiffness = joint.stiffness[components[0]];
+            for components in
+                pair.chunk_by(|&a, &b| are_alike(joint.stiffness[a], joint.stiffness[b]))
+            {
+                // The lesser, so that what stays in K when the element slips is never negative.
+                let stiffness =
+                    components.iter().map(|&i| joint.stiffness[i]).fold(f64::INFINITY, f64::min);
                 if stiffness > 0.0 {
                     let range = rows.len()..rows.len() + components.len();
                     elements.push(JointElement {

@@ -9,6 +9,7 @@ pub(crate) use from_model::{Instruments, Probe};
 use crate::fe::geometry::Point;
 use crate::numerics::Complex;
 use crate::numerics::sparse::{self, Sparse};
+use crate::numerics::zeros::Rounding;
 use serde::{Deserialize, Serialize};
 use std::ops::Range;
 
@@ -16,8 +17,10 @@ use std::ops::Range;
 pub(crate) struct System {
     pub stiffness: Sparse,
     pub mass: Sparse,
-    /// The relative accuracy of the entries of K.
-    pub precision: f64,
+    /// Of the entries of K.
+    pub rounding: Rounding,
+    /// As the user has given their number; otherwise the eigenvalues decide.
+    pub rigid_body_modes: Option<usize>,
     pub rayleigh: Rayleigh,
     /// Damping on top of the Rayleigh part.
     pub viscous: Option<Sparse>,
@@ -27,6 +30,8 @@ pub(crate) struct System {
     pub sensors: Vec<String>,
     /// Takes the unknowns to every degree of freedom of the model, constrained ones included.
     pub expansion: Sparse,
+    /// Where the system is not quite what the session asks for.
+    pub warnings: Vec<String>,
 }
 
 /// C = α M + β K
@@ -154,6 +159,11 @@ impl Rayleigh {
             alpha: (high * first - mixed * second) / determinant,
             beta: (low * second - mixed * first) / determinant,
         })
+    }
+
+    /// ζ = α / 2ω + β ω / 2
+    pub fn ratio(self, omega: f64) -> f64 {
+        self.alpha / (2.0 * omega) + self.beta * omega / 2.0
     }
 
     /// c and m in Z(ω) = c K - m M.

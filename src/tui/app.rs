@@ -276,9 +276,11 @@ impl App {
             Target::Key(key) => (key, typed(text)),
             Target::Pick(_) | Target::NumberPick(_) => return Ok(self.workspace.session().clone()),
         };
-        self.workspace
-            .session()
-            .edited(&[(key.clone(), (!text.trim().is_empty()).then_some(value))])
+        // A field shows these words for a key that is not set, so they must read back as that.
+        let is_default = text.trim().is_empty()
+            || text.trim() == tabs::AUTOMATIC
+            || (text.trim() == tabs::NOMINAL && key.starts_with("parameters."));
+        self.workspace.session().edited(&[(key.clone(), (!is_default).then_some(value))])
     }
 
     fn assign(&mut self, target: &Target, text: &str) -> Result<()> {

@@ -1,8 +1,10 @@
 //! The rows of the paper's three verification tables, recomputed by the code that users run.
 
+mod chain;
 mod condensation;
 mod oscillators;
 mod panel;
+mod plate;
 mod reduction;
 mod shells;
 
@@ -17,7 +19,7 @@ pub(crate) const TABLES: [&str; 3] = ["shell", "nonlinear", "reduction"];
 /// Its name, its tolerance, and the relative deviation from an independent reference.
 type Row = (&'static str, f64, fn(&Bench) -> Result<f64>);
 
-const SHELL: [Row; 8] = [
+const SHELL: [Row; 9] = [
     ("zero-energy modes of one element, less six", 0.0, shells::zero_energy_modes),
     ("energy of rigid rotations about x, y and z", 1e-14, shells::rigid_rotations),
     ("simply supported plate vs Navier, modes 1 to 3", 2e-2, shells::navier_plate),
@@ -25,7 +27,8 @@ const SHELL: [Row; 8] = [
     ("free strip vs beam theory", 2e-3, shells::thin_strip),
     ("box beam vs Euler-Bernoulli", 3e-2, shells::box_beam),
     ("angle section vs beam theory", 1e-2, shells::angle_section),
-    ("bare plate, first elastic mode vs 26.274 Hz", 1e-4, shells::bare_plate),
+    ("bare plate, first elastic mode vs Rayleigh-Ritz", 1e-4, shells::bare_plate),
+    ("two fastened strips vs one solid beam", 1e-2, shells::fastened_strips),
 ];
 
 const NONLINEAR: [Row; 12] = [
@@ -47,14 +50,14 @@ const NONLINEAR: [Row; 12] = [
 
 const REDUCTION: [Row; 12] = [
     ("quadratic eigenvalue residual of the kept pairs", 1e-6, reduction::quadratic_residual),
-    ("bi-orthonormality of left and right eigenvectors", 1e-7, reduction::biorthonormality),
+    ("bi-orthonormality of left and right eigenvectors", 1e-7, chain::biorthonormality),
     ("rigid-body modes carry no joint deformation", 1e-7, reduction::rigid_joint_deformation),
-    ("second-order tensor of the cubic law vanishes", 0.0, reduction::second_order),
+    ("second-order tensor vs a quadratic law's own", 1e-10, chain::second_order),
     ("matrix-free third Jacobian vs analytic tensor", 1e-12, reduction::third_jacobian),
     ("third-order model vs cubic law at the knee", 1e-12, reduction::series_at_the_knee),
     ("linear reduced balance vs its receptance", 1e-12, reduction::linear_balance),
     ("Taylor vs exact-law model, cubic, 30 N", 1e-9, reduction::taylor_balance),
-    ("state-space form vs real second-order form", 1e-12, reduction::state_space),
+    ("state-space form vs real second-order form", 1e-12, chain::state_space),
     ("banded assembly vs the dense Jacobian", 1e-13, |bench| {
         Ok(condensation::deviations(bench)?[0])
     }),

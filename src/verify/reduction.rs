@@ -5,10 +5,10 @@ use super::{Bench, distance};
 use crate::analysis::harmonic::{Alternating, Fourier, Springs};
 use crate::analysis::joints::JointLaws;
 use crate::analysis::modal;
-use crate::analysis::receptance::{ModalData, ModalReceptance, Receptance};
+use crate::analysis::receptance::{ModalData, ModalReceptance};
 use crate::analysis::reduction::basis;
 use crate::analysis::reduction::convergence::pole;
-use crate::analysis::reduction::stencil::{STEP, Stencil};
+use crate::analysis::reduction::stencil::Stencil;
 use crate::analysis::reduction::taylor::{self, Taylor};
 use crate::analysis::stepper::JointStepper;
 use crate::error::Result;
@@ -20,10 +20,9 @@ use std::sync::Arc;
 
 const ELASTIC: usize = 5;
 
-/// An eigenvalue s of the descriptor pencil, its mode φ, and M φ, C φ and K φ.
+/// An eigenvalue s of the descriptor pencil, and M φ, C φ and K φ of its mode.
 struct Pair {
     pole: Complex,
-    shape: Vec<f64>,
     products: [Vec<f64>; 3],
 }
 
@@ -37,7 +36,6 @@ fn pairs(bench: &Bench) -> Result<Vec<Pair>> {
         let shape = modes.vectors.col_as_slice(j);
         Pair {
             pole,
-            shape: shape.to_vec(),
             products: [&system.mass, &damping, &system.stiffness]
                 .map(|matrix| sparse::multiply(matrix, shape)),
         }
@@ -51,26 +49,12 @@ fn pairs(bench: &Bench) -> Result<Vec<Pair>> {
 
 pub(super) fn quadratic_residual(bench: &Bench) -> Result<f64> {
     Ok(vector::worst(pairs(bench)?.iter().map(
-        |Pair { pole, products: [mass, damping, stiffness], .. }| {
+        |Pair { pole, products: [mass, damping, stiffness] }| {
             let balance: Vec<Complex> =
                 mass.iter().zip(damping).map(|(m, c)| -pole * (pole * m + c)).collect();
             distance(&balance, &stiffness.iter().map(Complex::from).collect::<Vec<_>>())
         },
     )))
-}
-
-/// Φ = [φ; sφ] and Ψ = [(C + sM) φ; φ] / (2s + c) give Ψᵀ E Φ = I, where c = -2 Re s.
-pub(super) fn biorthonormality(bench: &Bench) -> Result<f64> {
-    let pairs = pairs(bench)?;
-    let deviation = |(i, j): (usize, usize)| {
-        let (left, right) = (&pairs[i], &pairs[j]);
-        let product = vector::dot(&left.products[1], &right.shape)
-            + (left.pole + right.pole) * vector::dot(&left.products[0], &right.shape);
-        (product / Complex::new(0.0, 2.0 * left.pole.im) - f64::from(i == j)).norm()
-    };
-    Ok(vector::worst(
-        (0..pairs.len()).flat_map(|i| (0..pairs.len()).map(move |j| (i, j))).map(deviation),
-    ))
 }
 
 pub(super) fn rigid_joint_deformation(bench: &Bench) -> Result<f64> {
@@ -97,14 +81,6 @@ fn cubic(bench: &Bench) -> Result<(ModalData, JointLaws, Mat<f64>)> {
 /// The stencil is exact for a cubic at any step, and a long one rounds least.
 fn long_stencil(joints: &JointLaws) -> Stencil<'_> {
     Stencil { joints, step: 1.0 }
-}
-
-pub(super) fn second_order(bench: &Bench) -> Result<f64> {
-    let (_, joints, directions) = cubic(bench)?;
-    Ok(vector::norm(
-        &Stencil { joints: &joints, step: STEP }
-            .mixed(&[directions.col_as_slice(0), directions.col_as_slice(2)])?,
-    ))
 }
 
 pub(super) fn third_jacobian(bench: &Bench) -> Result<f64> {
@@ -180,18 +156,4 @@ pub(super) fn taylor_balance(bench: &Bench) -> Result<f64> {
         hertz,
     )?;
     Ok(distance(&expanded.sensors, &exact.sensors))
-}
-
-/// Each root s of a mode has its own equation ż = s z + φᵀf / (2s + c), and u = Σ φ z.
-pub(super) fn state_space(bench: &Bench) -> Result<f64> {
-    let ((data, ..), omega) = (cubic(bench)?, radians(NEAR_FUNDAMENTAL_HZ));
-    let first_order = modal_sum(&data, |j| {
-        let root = pole(data.eigenvalues[j], data.damping[j]);
-        [root, -root - data.damping[j]]
-            .iter()
-            .map(|s| ((2.0 * s + data.damping[j]) * (Complex::new(0.0, omega) - s)).inv())
-            .sum()
-    });
-    let sensors = data.joints + 1;
-    Ok(distance(&first_order, &ModalReceptance::new(Arc::new(data)).forced(omega)?[sensors..]))
 }

@@ -1,6 +1,6 @@
 //! The shell element, its transformation, and folded assemblies.
 
-use super::Bench;
+use super::{Bench, plate};
 use crate::error::{Error, Result};
 use crate::fe::geometry::{self, GLOBAL, Point};
 use crate::fe::shell::{Element, Material, Matrix, Resultants};
@@ -153,9 +153,32 @@ pub(super) fn angle_section(bench: &Bench) -> Result<f64> {
         - 1.0)
 }
 
-/// Against the NumPy baseline's value for this mesh; the paper prints 26.27 Hz.
+/// The panel's skin, a tenth as thick so that Kirchhoff's theory holds. The error falls as the
+/// square of the mesh size, and is taken out with two meshes.
 pub(super) fn bare_plate(bench: &Bench) -> Result<f64> {
-    Ok(frequencies(bench, study("patches", 0.0125, "thickness = 0.003\nsize = [0.75, 0.5]")?)?[0]
-        / 26.274
-        - 1.0)
+    let (length, width, thickness) = (0.75, 0.5, 3e-4);
+    let body = format!("thickness = {thickness}\nsize = [{length}, {width}]");
+    let coarse = frequencies(bench, study("patches", 0.025, &body)?)?[0];
+    let fine = frequencies(bench, study("patches", 0.0125, &body)?)?[0];
+    let rigidity_over_mass =
+        MODULUS * thickness * thickness / (12.0 * (1.0 - POISSON * POISSON) * DENSITY);
+    let exact = plate::fundamental(length, width, POISSON)? * rigidity_over_mass.sqrt() / TAU;
+    Ok((fine + (fine - coarse) / 3.0) / exact - 1.0)
+}
+
+/// Two strips of 3 mm, fastened along both edges, bend as one of 6 mm. It is the arms from their
+/// mid-surfaces to the fasteners that make them do so: without them the frequency is half as high.
+pub(super) fn fastened_strips(bench: &Bench) -> Result<f64> {
+    let strip = "thickness = 0.003\nsize = [1, 0.01]";
+    let row = |y: f64| {
+        format!(
+            "[[fasteners]]\ngroup = 'bond'\njoins = ['it', 'upper']\nstart = [0, {y}, 0]\nend = [1, {y}, 0]\ncount = 101\n"
+        )
+    };
+    let upper =
+        format!("[[patches]]\nname = 'upper'\nmaterial = 'metal'\norigin = [0, 0, 0.003]\n{strip}");
+    let body =
+        format!("{strip}\n{upper}\n[joints.bond]\nstiffness = 1e9\n{}{}", row(0.0), row(0.01));
+    let computed = frequencies(bench, study("patches", 0.01, &body)?)?[0];
+    Ok(computed / beam_frequency(0.006 / 12f64.sqrt()) - 1.0)
 }

@@ -50,6 +50,9 @@ pub(crate) struct Correlation {
     /// `[measured][model]`: the MAC, or without a measured shape the mass-weighted MAC with the
     /// nominal mode that stands in for it.
     pub likeness: Vec<Vec<f64>>,
+    /// About which of the model's modes are elastic.
+    #[serde(default)]
+    pub doubt: Option<String>,
 }
 
 impl Pair {
@@ -205,6 +208,7 @@ impl Correlator {
             mac: target.shape.as_ref().map(|_| likeness[index][mode]),
         };
         let pairs = self.targets.iter().zip(chosen).enumerate().map(pair).collect();
-        Ok(Solved { pencil, modes, correlation: Correlation { pairs, likeness } })
+        let doubt = modal::rigid_body_doubt(&modes);
+        Ok(Solved { pencil, modes, correlation: Correlation { pairs, likeness, doubt } })
     }
 }

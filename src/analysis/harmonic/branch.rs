@@ -188,19 +188,29 @@ impl Tracer<'_> {
     }
 }
 
+/// The odd and the even harmonics are judged apart, since an odd law leaves the even ones empty.
 pub(super) fn harmonic_warning(problem: Problem<'_>, points: &[Point]) -> Option<String> {
     let fourier = &problem.nonlinearity.layout().fourier;
-    let highest = *fourier.harmonics.last().filter(|&&h| h > 1)?;
-    let share = |point: &Point| {
-        point.harmonics[point.harmonics.len() - 1].norm()
-            / point.harmonics[fourier.fundamental()].norm()
-    };
-    let worst = points
-        .get(vector::largest(points.iter().map(share)))
-        .filter(|point| share(point) > HARMONIC_WARNING)?;
-    Some(format!(
-        "harmonic {highest}, the highest, reaches {:.0} % of the first at {:.4} Hz; add higher ones to check the result there",
-        100.0 * share(worst),
-        worst.frequency_hz
-    ))
+    let highest_slot =
+        |parity: usize| fourier.harmonics.iter().rposition(|&h| h > 1 && h % 2 == parity);
+    let (even, odd) = (highest_slot(0), highest_slot(1));
+    let shares = even.into_iter().chain(odd).flat_map(|slot| {
+        points.iter().map(move |point| {
+            let share =
+                point.harmonics[slot].norm() / point.harmonics[fourier.fundamental()].norm();
+            (share, fourier.harmonics[slot], point.frequency_hz)
+        })
+    });
+    let largest =
+        shares.filter(|(share, ..)| *share > HARMONIC_WARNING).max_by(|a, b| a.0.total_cmp(&b.0));
+    match largest {
+        Some((share, harmonic, frequency_hz)) => Some(format!(
+            "harmonic {harmonic}, the highest {} one, reaches {:.0} % of the first at {frequency_hz:.4} Hz; add higher ones to check the result there",
+            if harmonic % 2 == 0 { "even" } else { "odd" },
+            100.0 * share,
+        )),
+        None => (even.is_some() && odd.is_none()).then(|| {
+            "no odd harmonic above the first is balanced, so the truncation cannot be judged; add the third".into()
+        }),
+    }
 }

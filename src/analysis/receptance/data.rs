@@ -9,7 +9,7 @@ use crate::limits::{self, MOST_JOINT_COMPONENTS};
 use crate::numerics::cholesky::LANES;
 use crate::numerics::dense::{self, stored};
 use crate::numerics::eigen::{Eigenpairs, Pencil, Wanted};
-use crate::numerics::sparse;
+use crate::numerics::{hertz, sparse};
 use crate::progress::Progress;
 use crate::system::{Rayleigh, System};
 use faer::{Mat, MatMut};
@@ -34,6 +34,9 @@ pub(crate) struct ModalData {
     pub shift: f64,
     pub value: Option<Remainder>,
     pub slope: Option<Remainder>,
+    /// About the linear model.
+    #[serde(default)]
+    pub warnings: Vec<String>,
 }
 
 /// Every port by the joint rows and the force.
@@ -61,6 +64,7 @@ impl ModalData {
         let [value, slope] = remainder(system, &pencil, &modes, &shapes, progress)?
             .map(|matrix| Some(Remainder(matrix)));
         let damping = modal::modal_damping(system, &modes);
+        let warnings = modal::warnings(system, &modes);
         let (eigenvalues, zeros) = (modes.values, modes.zeros);
         Ok(Self {
             joints,
@@ -73,7 +77,13 @@ impl ModalData {
             shift: pencil.shift,
             value,
             slope,
+            warnings,
         })
+    }
+
+    /// Undamped.
+    pub fn frequency_hz(&self, column: usize) -> f64 {
+        hertz(self.eigenvalues[column].sqrt())
     }
 
     pub fn damping_ratio(&self, column: usize) -> f64 {

@@ -4,7 +4,6 @@ use super::ModalData;
 use crate::error::{Error, Result};
 use crate::numerics::{dense, vector};
 use faer::Mat;
-use faer::linalg::solvers::Solve;
 
 /// The undamped circular frequency that column `mode` moves to when `change` is added to the
 /// stiffness of each joint row.
@@ -19,9 +18,10 @@ pub(crate) fn modified_frequency(data: &ModalData, mode: usize, change: &[f64]) 
         let [value, slope] = data.residual(count, eigenvalue);
         let relaxation =
             Mat::from_fn(joints, joints, |i, j| f64::from(i == j) + change[i] * value[(i, j)]);
-        let forces = relaxation
-            .partial_piv_lu()
-            .solve(Mat::from_fn(joints, count, |i, j| change[i] * shapes[(i, j)]));
+        let forces = dense::solve_columns(
+            relaxation,
+            Mat::from_fn(joints, count, |i, j| change[i] * shapes[(i, j)]),
+        );
         let inertia = dense::product(slope.submatrix(0, 0, joints, joints), forces.as_ref());
         let mut mass = dense::product(forces.transpose(), inertia.as_ref());
         let mut stiffness =

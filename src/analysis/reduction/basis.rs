@@ -8,7 +8,6 @@ use crate::fe::geometry;
 use crate::numerics::{dense, vector};
 use crate::system::JointElement;
 use faer::Mat;
-use faer::linalg::solvers::Solve;
 
 /// The force directions come from at most this many modes, since they grow as the cube.
 const MOST_GENERATORS: usize = 12;
@@ -22,6 +21,7 @@ pub(crate) fn modal(data: &ModalData, kept: usize) -> ModalData {
         has_every_mode: data.has_every_mode && kept == data.eigenvalues.len(),
         value: None,
         slope: None,
+        warnings: data.warnings.clone(),
         ..*data
     }
 }
@@ -172,9 +172,10 @@ fn limit_directions(
         let change: Vec<f64> = joints.elements.iter().zip(&shares).flat_map(of_element).collect();
         let relaxation =
             Mat::from_fn(rows, rows, |i, j| f64::from(i == j) + change[i] * flexibility[(i, j)]);
-        relaxation
-            .partial_piv_lu()
-            .solve(Mat::from_fn(rows, directions.ncols(), |i, j| change[i] * directions[(i, j)]))
+        dense::solve_columns(
+            relaxation,
+            Mat::from_fn(rows, directions.ncols(), |i, j| change[i] * directions[(i, j)]),
+        )
     })
 }
 

@@ -35,6 +35,8 @@ pub(crate) struct Plan {
     pub is_from_rest: bool,
     pub sensor: usize,
     pub most_periods: usize,
+    /// A sine has not settled before it has kept still for this many periods.
+    pub still_periods: usize,
     /// On the first harmonic of a settled sine.
     pub tolerance: f64,
 }
@@ -198,7 +200,9 @@ impl<S: Structure> Run<'_, '_, S> {
         let done = match self.plan.load {
             Load::Sweep { duration, .. } => self.time() / duration,
             Load::RingDown => (amplitude / self.largest.max(amplitude)).ln() / DIED_AWAY.ln(),
-            Load::Sine => self.settling.add(&mut period, count, self.plan.tolerance),
+            Load::Sine => {
+                self.settling.add(&mut period, count, self.plan.still_periods, self.plan.tolerance)
+            }
         };
         if self.plan.load == Load::Sine || amplitude > self.largest {
             (self.history.period, self.largest) = (period, amplitude);

@@ -21,7 +21,13 @@ pub(super) struct Settling {
 impl Settling {
     /// Replaces the harmonics and energy of period number `count` by their averages. Returns an
     /// estimate of the share of the wait that is over.
-    pub fn add(&mut self, period: &mut Period, count: usize, tolerance: f64) -> f64 {
+    pub fn add(
+        &mut self,
+        period: &mut Period,
+        count: usize,
+        still_periods: usize,
+        tolerance: f64,
+    ) -> f64 {
         self.periods.push_front((
             period.first_harmonic.clone(),
             period.harmonics.clone(),
@@ -43,7 +49,9 @@ impl Settling {
             period.energy = period.energy.plus(weight, *energy);
         }
 
-        let (window, latest) = ((count / 4).clamp(STILL[0], STILL[1]), &period.first_harmonic);
+        let shortest = still_periods.max(STILL[0]);
+        let window = (count / 4).min(STILL[1]).max(shortest);
+        let latest = &period.first_harmonic;
         self.averages.push_front(latest.clone());
         self.averages.truncate(window);
         let distance = |other: &Vec<Complex>| {
@@ -51,6 +59,6 @@ impl Settling {
         };
         let drift = vector::worst(self.averages.iter().map(distance))
             / vector::worst(latest.iter().map(|value| value.norm()));
-        (drift.ln() / tolerance.ln()).min(count as f64 / (AVERAGED + STILL[0]) as f64)
+        (drift.ln() / tolerance.ln()).min(count as f64 / (AVERAGED as f64 + shortest as f64))
     }
 }

@@ -13,6 +13,8 @@ use std::path::Path;
 
 /// A header alone must not make its user allocate without bound.
 const ROW_LIMIT: usize = 10_000_000;
+/// An entry is held in both triangles, and several times over on its way to a sparse matrix.
+const BYTES_PER_LINE: f64 = 400.0;
 
 /// A node, which Abaqus makes negative if it is internal, and its component, 0 on a scalar point.
 pub(crate) type Label = (i64, u8);
@@ -35,6 +37,7 @@ pub(crate) fn read(path: impl AsRef<Path>) -> Result<Vec<LabelledMatrix>> {
 }
 
 pub(super) fn parse(text: &str, path: &Path) -> Result<Vec<LabelledMatrix>> {
+    text::check_room(text.lines().count(), BYTES_PER_LINE, path)?;
     let matrices = if market::recognise(text) {
         market::parse(text).map(|matrix| vec![matrix])
     } else if dmig::recognise(text) {

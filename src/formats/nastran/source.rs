@@ -10,6 +10,8 @@ use std::rc::Rc;
 const DEPTH_LIMIT: usize = 32;
 /// Files that each include the next twice grow exponentially without forming a cycle.
 const INCLUDE_LIMIT: usize = 10_000;
+/// A line is held as text, as a card and as what that defines.
+const BYTES_PER_LINE: f64 = 1_000.0;
 
 pub(super) struct Source {
     pub case_control: Vec<Line>,
@@ -58,6 +60,7 @@ pub(super) fn load(text: &str, path: &Path, notes: &mut Notes) -> Result<Source>
 
 impl Loader {
     fn expand(&mut self, text: &str, path: &Path) -> Result<()> {
+        text::check_room(self.lines.len() + text.lines().count(), BYTES_PER_LINE, path)?;
         let file: Rc<Path> = path.into();
         self.open.push(identity(path));
         let mut lines = (1..).zip(text.lines());

@@ -96,8 +96,9 @@ impl Writer<'_> {
             failures.chain(self.study.doubts()).chain(outline.notes.clone()).collect(),
         );
         let (spectra, mut panels) = (self.stored(&self.plan.spectrum), Vec::new());
-        let (measured, notes) = self.study.measured_curves(&outline);
+        let (measured, mut notes) = self.study.measured_curves(&outline);
         for spectrum in &spectra {
+            notes.extend(spectrum.warnings.iter().cloned());
             panels.push(views::spectra::table(
                 spectrum,
                 self.stored(&self.plan.comparison).first().map(Arc::as_ref),

@@ -51,7 +51,7 @@ pub(super) fn heat(heat: &Heat, drawing: &mut Drawing) -> f64 {
             drawing.text(
                 [x + width / 2.0, y + 19.0],
                 "middle",
-                &format!("{value:.2}"),
+                &crate::present::number::fixed(*value, 2),
                 &format!(
                     "{size} fill=\"{}\"",
                     if strength.abs() > 0.6 { "white" } else { "black" }

@@ -167,7 +167,7 @@ pub(super) fn heat(heat: &Heat, look: Look, scroll: usize, area: Rect, buffer: &
     for (line, row) in (top..).zip(rows.clone()) {
         put(buffer, area, [0, line], &heat.rows[row], Style::new());
         for (column, &value) in heat.values[row].iter().enumerate().take(columns) {
-            let (strength, number) = (value / heat.limit, format!("{value:.2}"));
+            let (strength, number) = (value / heat.limit, crate::present::number::fixed(value, 2));
             let number = if width < 6 + usize::from(is_signed) {
                 number.replacen("0.", ".", 1).replace("1.00", "1.0")
             } else {

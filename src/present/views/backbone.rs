@@ -86,13 +86,13 @@ pub(crate) fn table(modes: &[Arc<NonlinearMode>]) -> Panel {
     )
 }
 
+/// Those of the linear model, once, and then each backbone's own.
 pub(crate) fn warnings(modes: &[Arc<NonlinearMode>]) -> Vec<String> {
-    modes
-        .iter()
-        .flat_map(|mode| {
-            mode.backbone.warnings.iter().map(|warning| {
-                format!("backbone of {}, mode {}: {warning}", mode.job.law, mode.job.mode)
-            })
+    let shared = modes.iter().take(1).flat_map(|first| first.reference.warnings.clone());
+    let own = modes.iter().flat_map(|mode| {
+        mode.backbone.warnings.iter().map(|warning| {
+            format!("backbone of {}, mode {}: {warning}", mode.job.law, mode.job.mode)
         })
-        .collect()
+    });
+    shared.chain(own).collect()
 }

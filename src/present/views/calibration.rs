@@ -156,6 +156,7 @@ pub(crate) fn facts(result: &Calibrated) -> Facts {
 pub(crate) fn notes(result: &Calibrated) -> Vec<String> {
     let (calibration, mut notes) = (&result.calibration, Vec::new());
     let (residuals, count) = (calibration.sensitivity.len(), calibration.parameters.len());
+    notes.extend(calibration.after.doubt.clone());
     let misfit = calibration.after.rms_percent();
     if misfit > POOR_FIT_PERCENT {
         notes.push(format!("the fit is still {misfit:.0} % off; check the measurements' unit, the pairs and the model"));

@@ -375,12 +375,15 @@ pub(crate) fn peak_facts(response: &Response) -> Facts {
     };
     let mut facts = vec![
         ("at", format!("{} Hz", number::significant(peak.point.frequency_hz, 5))),
-        ("shift", format!("{:+.2} %", peak.shift_percent)),
+        ("shift", format!("{} %", number::signed(peak.shift_percent, 2))),
         ("ratio", format!("{:.3}", peak.ratio)),
     ];
     facts.extend((!response.branch.is_complete).then(|| ("branch", "lost".into())));
     facts.extend(
-        response.reference.saturated_shift.map(|bound| ("bound", format!("{bound:+.2} %"))),
+        response
+            .reference
+            .saturated_shift
+            .map(|bound| ("bound", format!("{} %", number::signed(bound, 2)))),
     );
     facts.extend(
         response
@@ -395,28 +398,22 @@ pub(crate) fn point_facts(point: &Point, sensor: usize) -> Facts {
     vec![
         ("at", format!("{} Hz", number::significant(point.frequency_hz, 5))),
         ("amplitude", number::prefixed(value.norm(), "m")),
-        ("phase", format!("{:.0} deg", value.arg().to_degrees())),
+        ("phase", format!("{} deg", number::fixed(value.arg().to_degrees(), 0))),
         ("joints", format!("{} knees", number::significant(point.largest_deformation, 3))),
         ("past knee", format!("{:.0} %", 100.0 * point.share_past_knee)),
         (
             "joint loss",
-            format!(
-                "{:.0} %",
-                (100.0 * point.dissipated_energy / point.input_energy).round() + 0.0
-            ),
+            format!("{} %", number::fixed(100.0 * point.dissipated_energy / point.input_energy, 0)),
         ),
     ]
 }
 
+/// Those of the linear model, once, and then each branch's own.
 pub(crate) fn warnings(responses: &[Arc<Response>]) -> Vec<String> {
-    responses
-        .iter()
-        .flat_map(|response| {
-            response
-                .branch
-                .warnings
-                .iter()
-                .map(|warning| format!("{}: {warning}", case_name(&response.job)))
-        })
-        .collect()
+    let shared = responses.iter().take(1).flat_map(|first| first.reference.warnings.clone());
+    let own = responses.iter().flat_map(|response| {
+        let warnings = response.branch.warnings.iter();
+        warnings.map(|warning| format!("{}: {warning}", case_name(&response.job)))
+    });
+    shared.chain(own).collect()
 }

@@ -254,6 +254,9 @@ pub(crate) fn sweep_table(swept: &Swept) -> Panel {
 /// The stations that failed, and a mesh that has not settled.
 pub(crate) fn sweep_notes(swept: &Swept) -> Vec<String> {
     let mut notes = swept.warnings.clone();
+    notes.extend(swept.stations.iter().filter_map(|station| {
+        Some(format!("at {:e}, {}", station.value, station.doubt.as_ref()?))
+    }));
     let mut stations: Vec<_> =
         swept.stations.iter().filter(|_| swept.job == SweepJob::Mesh).collect();
     stations.sort_by_key(|station| station.dofs);

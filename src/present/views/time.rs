@@ -187,9 +187,7 @@ pub(crate) fn facts(result: &Transient) -> Facts {
             .get(result.sensor)
             .map(|value| ("amplitude", number::prefixed(value.norm(), "m"))),
     );
-    facts.extend(
-        result.holds.map(|holds| ("the point", if holds { "holds" } else { "is left" }.into())),
-    );
+    facts.extend(result.verdict().map(|verdict| ("the point", verdict.into())));
     if let Some([amplitude, energy]) = result.disagreement() {
         facts.extend([
             ("vs balance", format!("{amplitude:.1e}")),

@@ -1,12 +1,12 @@
 //! Imported matrices and their joints as a system.
 
-use super::instruments;
+use super::{instruments, rounding};
 use crate::error::Result;
 use crate::formats::matrix::{Label, LabelledMatrix};
 use crate::limits::MOST_DOFS;
 use crate::numerics::sparse::{self, Row, Sparse};
 use crate::session::Session;
-use crate::session::schema::{Fastening, JointGroup, Link, Place};
+use crate::session::schema::{Fastening, JointGroup, Link, MatrixSource, Place};
 use crate::system::{JointElement, JointKind, Probe, Rayleigh, System};
 
 /// How a session names the rows of its matrices.
@@ -55,6 +55,8 @@ pub(crate) fn system(
     })?;
     rows.extend(instruments.rows());
     let ports = sparse::from_rows(numbering.size, &rows);
+    let table = session.data.matrices.as_ref();
+    let is_exported = table.is_some_and(|table| matches!(table.stiffness, MatrixSource::File(_)));
     let mut system = System {
         stiffness: sparse::combine(
             1.0,
@@ -63,31 +65,19 @@ pub(crate) fn system(
             &sparse::weighted_gram(&ports, &added),
         ),
         mass: numbering.matrix(&sources[1]),
-        precision: precision(&sources[0]),
+        rounding: rounding::of(&sources[0].triplets, is_exported),
+        rigid_body_modes: session.data.model.rigid_body_modes,
         rayleigh: Rayleigh::default(),
         viscous: sources.get(2).map(|damping| numbering.matrix(damping)),
         joints,
         ports,
         sensors: instruments.sensor_names(),
         expansion: Sparse::eye(numbering.size),
+        warnings: Vec::new(),
     };
     system.constrain(&constraints);
     system.absorb_proportional_damping();
     Ok(system)
-}
-
-/// From the digits that the export wrote. Values of few digits were typed, and are exact.
-fn precision(stiffness: &LabelledMatrix) -> f64 {
-    let digits = |value: f64| {
-        format!("{:e}", value.abs())
-            .chars()
-            .take_while(|&c| c != 'e')
-            .filter(char::is_ascii_digit)
-            .count()
-    };
-    let most =
-        stiffness.triplets.iter().take(2_000).map(|entry| digits(entry.2)).max().unwrap_or(0);
-    if most < 7 { 1e-14 } else { 10f64.powi(-(most as i32)).max(1e-14) }
 }
 
 impl Numbering {

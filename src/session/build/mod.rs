@@ -5,6 +5,7 @@ mod instruments;
 mod matrices;
 mod parameters;
 mod patches;
+mod rounding;
 mod shells;
 
 use super::Session;
@@ -32,7 +33,7 @@ impl Structure {
         imports: &Imports,
         mesh_size: Option<f64>,
     ) -> Result<Option<Self>> {
-        let (nominal, grids) = match (&imports.source, &session.data.deck) {
+        let (mut nominal, grids) = match (&imports.source, &session.data.deck) {
             (Source::Matrices(_), _) => return Ok(None),
             (Source::Deck(source), Some(table)) => (
                 deck::model(session, table, source)?,
@@ -48,6 +49,7 @@ impl Structure {
                 Vec::new(),
             ),
         };
+        nominal.rigid_body_modes = session.data.model.rigid_body_modes;
         let instruments = instruments::on_model(session, &nominal, &grids)?;
         Ok(Some(Self { parameters: parameters::resolve(session, &nominal)?, nominal, instruments }))
     }

@@ -65,11 +65,9 @@ fn parameter(table: &ParameterTable, model: &Model) -> Result<Parameter, String>
         table.value.map_or(nominal, |value| value.0),
         table.bounds.map_or(bounds, |bounds| bounds.map(|bound| bound.0)),
     );
-    if bounds[0] > bounds[1]
-        || [value, bounds[0], bounds[1]].iter().any(|number| !allowed.contains(number))
-    {
+    if [value, bounds[0], bounds[1]].iter().any(|number| !allowed.contains(number)) {
         return Err(format!(
-            "give a value and rising bounds from {} to {}",
+            "give a value and bounds from {} to {}",
             allowed.start(),
             allowed.end()
         ));

@@ -119,7 +119,8 @@ table!(FrfTable {
     bands: Vec<Band> = Vec::new(),
     sensor: Option<usize> = None,
     method: Method = Method::Condensed,
-    harmonics: Vec<usize> = vec![1, 3],
+    /// By default as the laws need them.
+    harmonics: Option<Vec<usize>> = None,
     samples: Option<usize> = None,
     warm_up_cycles: usize = 2,
     step: Positive = Positive(0.15),

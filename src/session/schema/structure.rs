@@ -12,6 +12,7 @@ pub(crate) type Position = [Coordinate; 3];
 pub(crate) struct ModelTable {
     pub mesh_size: Option<Size>,
     pub fasteners: Fastening,
+    pub rigid_body_modes: Option<usize>,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Deserialize, Serialize)]

@@ -40,7 +40,7 @@ pub(crate) struct Transient {
     /// For a sine: the harmonic-balance solution that it started from, or else the nearest one.
     pub balance: Option<Point>,
     pub harmonics: Vec<usize>,
-    /// For a settled sine from the branch: whether the response stayed there.
+    /// For a sine from the branch: whether the response stayed there, if the run can tell.
     pub holds: Option<bool>,
     pub seconds_per_step: f64,
     /// Of the full model.
@@ -48,6 +48,21 @@ pub(crate) struct Transient {
 }
 
 impl Transient {
+    /// Of the point on the branch that a sine started from: "holds", "is left" or "undecided".
+    pub fn verdict(&self) -> Option<&'static str> {
+        let is_a_test = self.job.load == LoadKind::Sine && self.job.start == Onset::Branch;
+        is_a_test.then_some(match self.decided() {
+            Some(true) => "holds",
+            Some(false) => "is left",
+            None => "undecided",
+        })
+    }
+
+    /// Solver version 1 stored `holds: false` for runs that had not settled.
+    pub fn decided(&self) -> Option<bool> {
+        self.holds.filter(|_| self.history.is_complete)
+    }
+
     /// Relative to the time integration: the first harmonic's amplitude, and the energy a cycle.
     pub fn disagreement(&self) -> Option<[f64; 2]> {
         let (balance, period) = (self.balance.as_ref()?, &self.history.period);

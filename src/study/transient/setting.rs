@@ -8,13 +8,14 @@ use crate::analysis::transient::{
     self, FullOrder, History, Load, Newmark, PeriodicLoads, Plan, ReducedOrder, Structure,
 };
 use crate::error::{Error, Result};
-use crate::limits::MOST_TIME_STEPS;
-use crate::numerics::{Complex, hertz, radians};
+use crate::limits::{MOST_SAMPLES, MOST_TIME_STEPS};
+use crate::numerics::{Complex, radians};
 use crate::progress::Progress;
 use crate::session::schema::{Fastening, LoadKind, Onset};
 use crate::study::Study;
 use crate::study::condensed::{Condensed, JointScales};
 use crate::study::frf::FrfJob;
+use std::f64::consts::TAU;
 use std::time::Instant;
 
 /// A gap between the two solutions past this share is warned of.
@@ -25,6 +26,11 @@ const NUDGE: f64 = 1.002;
 const HELD: f64 = 0.1;
 /// On each step's Newton iteration, for the full and for the reduced model.
 const STEP_TOLERANCES: [f64; 2] = [1e-8, 3e-5];
+/// A period error of this share of the damping ratio can throw a response off a stable point.
+const DETUNING: f64 = 0.25;
+/// A point is watched for this share of the time in which its motion would decay by e. The nudge
+/// then passes the default tolerance if it grows at a fifth of the rate of that decay.
+const WATCHED: f64 = 0.25;
 const SWEEP_PERIODS: f64 = 600.0;
 
 /// What a run is set up from.
@@ -96,6 +102,7 @@ impl Setting<'_> {
             is_from_rest,
             sensor: reference.resonance.sensor,
             most_periods: table.periods,
+            still_periods: 0,
             tolerance: table.tolerance.0,
         })
     }
@@ -186,7 +193,8 @@ impl Setting<'_> {
     }
 
     pub fn run(&self, on_partial: &dyn Fn(&Transient)) -> Result<Transient> {
-        let (plan, data) = (self.plan()?, &self.study.session.data);
+        let mut plan = self.plan()?;
+        let data = &self.study.session.data;
         let no_start = || {
             Error::analysis(
                 "the harmonic balance has no solution to start from at this frequency; start from rest",
@@ -195,6 +203,9 @@ impl Setting<'_> {
         let start = (!plan.is_from_rest)
             .then(|| self.balance(&plan, self.guess_on_branch(&plan)?)?.ok_or_else(no_start))
             .transpose()?;
+        if let Some((point, _)) = &start {
+            plan.still_periods = (WATCHED / (TAU * self.damping_ratio(point)?)) as usize;
+        }
         let periodic =
             start.as_ref().map(|(_, solution)| self.periodic_loads(&plan, solution)).transpose()?;
         let mut result = Transient {
@@ -208,7 +219,7 @@ impl Setting<'_> {
             },
             history: History::default(),
             balance: start.filter(|_| plan.load == Load::Sine).map(|(point, _)| point),
-            harmonics: data.frf.harmonics.clone(),
+            harmonics: self.alternating.layout().fourier.harmonics.clone(),
             holds: None,
             seconds_per_step: 0.0,
             seconds_per_solve: None,
@@ -248,6 +259,10 @@ impl Setting<'_> {
         if plan.load == Load::Sine {
             self.compare_with_balance(&plan, &mut result)?;
         }
+        if !plan.is_from_rest || result.balance.is_some() {
+            result.history.warnings.extend(self.study.harmonics_warning(self.joints));
+        }
+        result.history.warnings.extend(self.condensed.data.warnings.iter().cloned());
         if self.job.method == Method::Residual {
             result.history.warnings.extend(self.basis_warning(fastest));
         }
@@ -260,7 +275,8 @@ impl Setting<'_> {
             return Ok(());
         };
         let at_sensor = |point: &Point| point.sensors[plan.sensor];
-        let start = result.balance.as_ref().map(at_sensor);
+        let origin = result.balance.clone();
+        let start = origin.as_ref().map(at_sensor);
         let is_at_start =
             |end: Complex| start.is_some_and(|start| (start - end).norm() <= HELD * end.norm());
         let (mut has_held, is_settled) = (is_at_start(reached), result.history.is_complete);
@@ -272,7 +288,11 @@ impl Setting<'_> {
             has_held =
                 is_settled && result.balance.as_ref().map(at_sensor).is_some_and(is_at_start);
         }
-        result.holds = Some(has_held).filter(|_| start.is_some() && (is_settled || !has_held));
+        if let Some(origin) = origin.filter(|_| is_settled) {
+            let doubt = if has_held { None } else { self.time_step_doubt(&origin)? };
+            result.holds = doubt.is_none().then_some(has_held);
+            result.history.warnings.extend(doubt);
+        }
         if let Some([gap, _]) =
             result.disagreement().filter(|[gap, _]| is_settled && *gap > DISAGREEMENT)
         {
@@ -281,10 +301,39 @@ impl Setting<'_> {
         Ok(())
     }
 
+    /// The mode's own, raised by what the joints dissipate at this point.
+    fn damping_ratio(&self, point: &Point) -> Result<f64> {
+        let data = &self.condensed.data;
+        let viscous_loss = point.input_energy - point.dissipated_energy;
+        Ok(data.damping_ratio(data.column(self.mode)?)
+            * (point.input_energy / viscous_loss).max(1.0))
+    }
+
+    /// Newmark's rule lengthens a period by (2π / steps)² / 12, which moves the whole resonance by
+    /// as much. Beside a fold, or under light damping, that alone makes a stable point be left.
+    fn time_step_doubt(&self, origin: &Point) -> Result<Option<String>> {
+        let steps = self.study.session.data.transient.steps_per_period as f64;
+        let period_error = (TAU / steps).powi(2) / 12.0;
+        let (points, _) = self.branch_points()?;
+        let folds = points.iter().filter(|point| point.is_fold);
+        let to_folds =
+            folds.map(|fold| (fold.frequency_hz / origin.frequency_hz - 1.0).abs() / 2.0);
+        let allowed = to_folds.fold(DETUNING * self.damping_ratio(origin)?, f64::min);
+        let needed = (TAU / (12.0 * allowed).sqrt()).ceil();
+        let advice = if needed <= MOST_SAMPLES as f64 {
+            format!("raise the steps a period to {needed} or more")
+        } else {
+            "start further from the fold".into()
+        };
+        Ok((period_error > allowed).then(|| format!(
+            "the response left the point, but the time step's period error of {period_error:.1e} could have done that, so its stability is undecided; {advice}"
+        )))
+    }
+
     /// The reduced model holds the modes that it leaves out as a flexibility, which cannot resonate.
     fn basis_warning(&self, top_hz: f64) -> Option<String> {
         let (data, kept) = (&self.condensed.data, self.study.kept_modes(Method::Residual));
-        let omitted = hertz(data.eigenvalues[data.column(kept + 1).ok()?].sqrt());
+        let omitted = data.frequency_hz(data.column(kept + 1).ok()?);
         (top_hz > 0.8 * omitted).then(|| format!("the force reaches {top_hz:.0} Hz, and the basis lacks mode {} at {omitted:.0} Hz; raise `kept_modes` under `[reduction]`", kept + 1))
     }
 }

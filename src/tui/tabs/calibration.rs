@@ -21,7 +21,7 @@ pub(super) fn build(builder: &mut Builder<'_>) {
     builder.key("start", "calibration.start", "nominal", &["nominal", "current"]);
     builder.key("fasteners", "model.fasteners", "compliant", &["compliant", "rigid"]);
     for (index, parameter) in data.parameters.iter().enumerate() {
-        builder.key(&parameter.name, &format!("parameters.{index}.value"), "nominal", &[]);
+        builder.key(&parameter.name, &format!("parameters.{index}.value"), super::NOMINAL, &[]);
     }
     let Some(result) = builder.want("calibration", CalibrationJob) else { return };
     builder.show(&views, |_, view| {

@@ -65,7 +65,8 @@ pub(super) fn build(builder: &mut Builder<'_>) {
         method: methods[builder.choose("method", Pick::Method, methods)],
         ..study.frf_job(&law, mode, level)
     };
-    builder.list_key("harmonics", "frf.harmonics", &study.session.data.frf.harmonics);
+    let harmonics_field = builder.page.fields.len();
+    builder.list_key("harmonics", "frf.harmonics", [AUTOMATIC]);
     builder.law_parameters(&law, 1);
 
     let shown =
@@ -75,6 +76,10 @@ pub(super) fn build(builder: &mut Builder<'_>) {
         .find(|response| response.job == job)
         .or(shown.first().filter(|_| builder.scheduler.shows_stale))
         .cloned();
+    if let Some(response) = own.as_ref().filter(|_| study.session.data.frf.harmonics.is_none()) {
+        let chosen: Vec<String> = response.harmonics.iter().map(usize::to_string).collect();
+        builder.page.fields[harmonics_field].value = chosen.join(", ");
+    }
     let at = |response: &Response| {
         Some(
             builder

@@ -27,3 +27,5 @@ pub(super) const ALL: [Tab; COUNT] = [
 
 /// The value of a number that the workbench chooses.
 pub(super) const AUTOMATIC: &str = "auto";
+/// The value of a parameter that the session does not set.
+pub(super) const NOMINAL: &str = "nominal";

@@ -1,6 +1,6 @@
 use crate::analysis::reduction::{Method, Neighbours};
-use crate::present::files;
 use crate::present::views::{frf, reduce};
+use crate::present::{files, number};
 use crate::study::frf::FrfJob;
 use crate::study::reduction::{BasisJob, ReducedModelJob};
 use crate::tui::page::Builder;
@@ -57,7 +57,12 @@ pub(super) fn build(builder: &mut Builder<'_>) {
         let response = responses.iter().find(|response| {
             (response.job.method, response.job.neighbours) == (method, neighbours)
         })?;
-        Some((name, response.located_shift().map_or("-".into(), |shift| format!("{shift:+.2} %"))))
+        Some((
+            name,
+            response
+                .located_shift()
+                .map_or("-".into(), |shift| format!("{} %", number::signed(shift, 2))),
+        ))
     };
     builder.page.facts.push(("Peak shift", SUMMARY.into_iter().filter_map(shift).collect()));
     let no_series = (!is_smooth)

@@ -41,6 +41,10 @@ pub(super) fn build(builder: &mut Builder<'_>) {
     builder.key("count", "spectra.modes", data.spectra.modes, &[]);
     builder.key("fasteners", "model.fasteners", "compliant", &["compliant", "rigid"]);
     let Some((outline, spectrum)) = outline.zip(spectrum) else { return };
+    if spectrum.is_in_doubt || data.model.rigid_body_modes.is_some() {
+        builder.key("rigid modes", "model.rigid_body_modes", super::AUTOMATIC, &[]);
+    }
+    builder.page.notes.clone_from(&spectrum.warnings);
     let measured =
         study.has_measured_modes().then(|| builder.want("comparison", ComparisonJob)).flatten();
     builder.show(&views, |builder, view| match view {
@@ -69,7 +73,7 @@ pub(super) fn build(builder: &mut Builder<'_>) {
             let origin = if data.measured.synthetic { "synthetic" } else { "measured" };
             facts.extend([
                 (origin, format!("{} Hz", number::significant(pair.measured_hz, 5))),
-                ("error", format!("{:+.2} %", pair.error_percent())),
+                ("error", format!("{} %", number::signed(pair.error_percent(), 2))),
             ]);
         }
         facts.extend([

@@ -1,0 +1,148 @@
+//! Decides which of the lowest eigenvalues of K φ = λ M φ are zero.
+//!
+//! A relative error ε in the entries of K moves λ by at most ε |φ|ᵀ |K| |φ|. An eigenvalue above that
+//! bound is not zero. One below it may be either, since the lowest modes of a fine mesh lie there
+//! too, so further evidence decides: a negative eigenvalue, which only rounding makes, and a gap
+//! between the eigenvalues that rounding made and the first true one.
+
+use crate::error::{Error, Result};
+
+/// A tenfold step in frequency. A cantilever's first two modes, the widest of the usual, have 39.
+const GAP: f64 = 100.0;
+/// A thousandfold step in frequency leaves no doubt.
+const CLEAR_GAP: f64 = 1e6;
+/// Nor does an eigenvalue below that of 0.05 Hz.
+const CLEARLY_ZERO: f64 = 0.1;
+/// Four free bodies. Digits that could hide more modes than this are no evidence for any.
+const MOST_HIDDEN_BY_DIGITS: usize = 24;
+/// A negative eigenvalue this many times past its bound is a fault of the model.
+const NEGATIVE_MARGIN: f64 = 100.0;
+
+/// What is known of the errors in K.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Rounding {
+    /// ε of the arithmetic that made K.
+    pub arithmetic: f64,
+    /// ε if the digits in K's file were rounded; zero if there is no reason to think of it.
+    pub digits: f64,
+    /// The values look cut to those digits, rather than exact in them.
+    pub looks_rounded: bool,
+}
+
+impl Rounding {
+    pub const fn of_arithmetic(arithmetic: f64) -> Self {
+        Self { arithmetic, digits: 0.0, looks_rounded: false }
+    }
+}
+
+/// An eigenvalue as computed, and how far each kind of rounding could have moved it.
+#[derive(Clone, Copy)]
+pub(super) struct Eigenvalue {
+    pub value: f64,
+    pub arithmetic_bound: f64,
+    pub digits_bound: f64,
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Verdict {
+    /// The eigenvalues that are taken as zero, as they were computed.
+    pub zeros: Vec<f64>,
+    /// Some of those might be small elastic ones.
+    pub are_zeros_in_doubt: bool,
+    /// This many of the eigenvalues that follow are kept, although they might be zero.
+    pub kept_in_doubt: usize,
+}
+
+/// `eigenvalues` ascend, and `is_complete` says that there are no more. If they are too few to
+/// decide on, all are called zero, so that the caller finds more. `given` is the user's own count.
+pub(super) fn decide(
+    eigenvalues: &[Eigenvalue],
+    is_complete: bool,
+    looks_rounded: bool,
+    given: Option<usize>,
+) -> Result<Verdict> {
+    let values: Vec<f64> = eigenvalues.iter().map(|eigenvalue| eigenvalue.value).collect();
+    let not_positive = values.iter().take_while(|&&value| value <= 0.0).count();
+    if let Some(count) = given {
+        return as_given(&values, count, not_positive);
+    }
+    let is_unstable = |eigenvalue: &Eigenvalue| {
+        -eigenvalue.value > NEGATIVE_MARGIN * eigenvalue.arithmetic_bound + eigenvalue.digits_bound
+    };
+    if eigenvalues.iter().any(is_unstable) {
+        return Err(Error::input(
+            "the model has a mode of negative stiffness; check the signs in its stiffness matrix",
+        ));
+    }
+    let leading = |bound: fn(&Eigenvalue) -> f64| {
+        eigenvalues.iter().take_while(|eigenvalue| eigenvalue.value <= bound(eigenvalue)).count()
+    };
+    let within_arithmetic = leading(|eigenvalue| eigenvalue.arithmetic_bound);
+    let within_digits = leading(|eigenvalue| eigenvalue.digits_bound)
+        .min(MOST_HIDDEN_BY_DIGITS)
+        .max(within_arithmetic);
+    let is_proved_rounded =
+        eigenvalues.iter().any(|eigenvalue| -eigenvalue.value > eigenvalue.arithmetic_bound);
+    let is_rounded = looks_rounded || is_proved_rounded;
+    let candidates = if is_rounded { within_digits } else { within_arithmetic };
+    if within_digits == values.len() && (!is_complete || candidates == values.len()) {
+        return Ok(Verdict { zeros: values, ..Verdict::default() });
+    }
+
+    let largest_of = |count: usize| values[..count].iter().fold(0.0, |top, v| v.abs().max(top));
+    let gap_after = |count: usize| values.get(count).map_or(0.0, |next| next / largest_of(count));
+    let last_gap = |most: usize| (not_positive.max(1)..=most).rfind(|&n| gap_after(n) >= GAP);
+    let widest_gap =
+        || (not_positive..=candidates).max_by(|&a, &b| gap_after(a).total_cmp(&gap_after(b)));
+    let count = last_gap(candidates)
+        .or_else(|| widest_gap().filter(|_| not_positive > 0))
+        .unwrap_or(not_positive);
+
+    let is_clear = !is_proved_rounded
+        && count <= within_arithmetic
+        && largest_of(count) <= CLEARLY_ZERO
+        && gap_after(count) >= CLEAR_GAP;
+    // Values that look exact are doubted only where the spectrum looks like that of a free body.
+    let doubted = candidates.max(last_gap(within_digits).unwrap_or(0));
+    Ok(Verdict {
+        zeros: values[..count].to_vec(),
+        are_zeros_in_doubt: count > 0 && !is_clear,
+        kept_in_doubt: doubted.saturating_sub(count),
+    })
+}
+
+fn as_given(values: &[f64], count: usize, not_positive: usize) -> Result<Verdict> {
+    if count < not_positive {
+        return Err(Error::input(format!(
+            "{not_positive} modes have no positive stiffness, so `model.rigid_body_modes` cannot be {count}; raise it, or remove it"
+        )));
+    }
+    Ok(Verdict { zeros: values.iter().copied().take(count).collect(), ..Verdict::default() })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The number of zeros, whether they are in doubt, and the number kept in doubt.
+    fn outcome(values: &[f64], digits_bound: f64, looks_rounded: bool) -> (usize, bool, usize) {
+        let eigenvalue = |&value| Eigenvalue { value, arithmetic_bound: 1e-3, digits_bound };
+        let eigenvalues: Vec<Eigenvalue> = values.iter().map(eigenvalue).collect();
+        let verdict = decide(&eigenvalues, true, looks_rounded, None).unwrap();
+        (verdict.zeros.len(), verdict.are_zeros_in_doubt, verdict.kept_in_doubt)
+    }
+
+    #[test]
+    fn each_kind_of_evidence_counts() {
+        let cantilever = [1e3, 3.9e4, 3.1e5, 1.2e6];
+        let free = [500.0, 600.0, 3.1e5, 2.3e6];
+        assert_eq!(outcome(&[-1e-6, 1e-5, 2e4], 0.0, false), (2, false, 0));
+        assert_eq!(outcome(&[1e-4, 1.0, 40.0], 0.0, false), (1, true, 0));
+        assert_eq!(outcome(&[1e-4, 3.9e-3, 3.1e-2], 0.0, false), (0, false, 1));
+        assert_eq!(outcome(&cantilever, 1e5, false), (0, false, 0));
+        assert_eq!(outcome(&cantilever, 1e5, true), (0, false, 2));
+        assert_eq!(outcome(&free, 1e4, true), (2, true, 0));
+        assert_eq!(outcome(&free, 1e4, false), (0, false, 2));
+        assert_eq!(outcome(&[-500.0, 600.0, 2e4, 1.5e5], 1e4, false), (2, true, 0));
+    }
+}
