@@ -1,4 +1,4 @@
-//! Writes that leave either the old file or the new one, never a part.
+//! Writes that leave either the old file or the new one, never a part; and never over an input.
 
 use crate::error::{Error, Result};
 use std::fs::{self, File};
@@ -8,6 +8,39 @@ use std::path::{Path, PathBuf};
 /// Follows symbolic links and keeps the permissions of an existing file.
 pub(crate) fn write(path: impl AsRef<Path>, contents: &[u8]) -> Result<()> {
     replace(path.as_ref(), contents).map_err(|error| explain(&error).in_file(path))
+}
+
+/// Makes the folders that are missing. Writes none of the files if one of them is among `inputs`.
+pub(crate) fn write_all(files: &[(PathBuf, impl AsRef<[u8]>)], inputs: &[PathBuf]) -> Result<()> {
+    // The folders come first, since `new/../K.mtx` is no file until `new` exists.
+    for folder in files.iter().filter_map(|(path, _)| path.parent()) {
+        fs::create_dir_all(folder).map_err(|cause| {
+            Error::input(format!("the folder cannot be made ({cause}); choose another"))
+                .in_file(folder)
+        })?;
+    }
+    files.iter().try_for_each(|(path, _)| refuse_input(path, inputs))?;
+    files.iter().try_for_each(|(path, contents)| write(path, contents.as_ref()))
+}
+
+pub(crate) fn refuse_input(path: &Path, inputs: &[PathBuf]) -> Result<()> {
+    if inputs.iter().any(|input| is_same_file(input, path)) {
+        let message = "this is an input of the session, or a part of its run, so nothing was written; choose another name or folder";
+        return Err(Error::input(message).in_file(path));
+    }
+    Ok(())
+}
+
+/// Through any links, and whatever the letter case. False if either does not exist.
+pub(crate) fn is_same_file(first: &Path, second: &Path) -> bool {
+    #[cfg(unix)]
+    let identity = |path: &Path| {
+        use std::os::unix::fs::MetadataExt;
+        path.metadata().ok().map(|file| (file.dev(), file.ino()))
+    };
+    #[cfg(not(unix))]
+    let identity = |path: &Path| path.canonicalize().ok();
+    identity(first).is_some_and(|first| Some(first) == identity(second))
 }
 
 fn replace(path: &Path, contents: &[u8]) -> io::Result<()> {

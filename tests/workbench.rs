@@ -148,3 +148,56 @@ fn a_crashing_plugin_leaves_the_terminal_and_the_finished_results() {
     );
     Terminal::open(&home, &line, &[]).expect("6", &["steady", " fresh "]);
 }
+
+#[test]
+fn a_watch_outlives_its_folder() {
+    let home = Home::new();
+    let build = |law: &str| {
+        std::fs::create_dir_all(home.path("target/release")).unwrap();
+        std::fs::copy(plugin_support::standard(law), home.path("target/release/law.so")).unwrap();
+    };
+    build("tanh");
+    let line = format!("{} --plugin target/release/law.so", session("duffing"));
+    let mut terminal = Terminal::open(&home, &line, &[]);
+    terminal.expect("5", &["Receptance", " fresh "]);
+    terminal.expect("1", &["[1 Model]"]);
+    std::fs::remove_dir_all(home.path("target")).unwrap();
+    terminal.expect("", &["does not exist"]);
+    build("cubic");
+    terminal.expect("", &["a plugin changed", "5 FRF~"]);
+}
+
+#[test]
+fn every_tab_shows_a_run_of_the_first_release_whose_inputs_are_gone() {
+    let home = Home::new();
+    home.copy_fixture("runs-0.1.0/measured", "old");
+    home.edit("old/session.toml", "/tmp/study", "gone");
+    let before = home.state_of("old");
+    let mut terminal = Terminal::open(&home, "old", &[]);
+    terminal.expect("", &["native code"]);
+    terminal.expect("n", &["[1 Model]", "DOFs", " fresh "]);
+    for (tab, text) in [
+        ("2", "synthetic"),
+        ("3", "RMS after"),
+        ("4", "slip knee"),
+        ("5", "Receptance"),
+        ("6", "steady"),
+        ("7", "residual all"),
+    ] {
+        terminal.expect(tab, &[&format!("[{tab} "), text, "OLDER SOLVER", " older "]);
+    }
+    terminal.expect("5jl", &["version-1", "Receptance", "OLDER SOLVER"]);
+    assert!(home.state_of("old") == before && home.files_in("cache").is_empty());
+}
+
+#[test]
+fn an_older_result_is_computed_again_on_request_and_outside_the_run() {
+    let home = Home::new();
+    home.copy_fixture("runs-0.1.0/patches", "old");
+    let before = home.state_of("old");
+    let mut terminal = Terminal::open(&home, "old", &[]);
+    terminal.expect("5", &["Receptance", "OLDER SOLVER", "r computes it again"]);
+    assert!(home.files_in("cache").is_empty());
+    terminal.expect("r", &["Receptance", " fresh "]);
+    assert!(!terminal.screen().contains("OLDER") && home.state_of("old") == before);
+}

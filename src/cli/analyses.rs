@@ -2,11 +2,10 @@
 
 use super::arguments::{Calibrate, Case, Export, Frf, Modes, Sweep, Transient};
 use super::console::{Console, Outcome};
-use super::{Common, Passed, opening};
+use super::{Common, Passed, opening, stored};
 use crate::analysis::reduction::Method;
 use crate::atomic;
 use crate::error::{Error, ErrorKind, Result};
-use crate::present::export;
 use crate::present::panel::{Cell, Panel};
 use crate::present::views;
 use crate::present::views::frf::Overlay;
@@ -16,7 +15,6 @@ use crate::session::schema::{Fastening, LoadKind};
 use crate::study::Study;
 use crate::study::calibration::{Calibrated, CalibrationJob};
 use crate::study::frf::Response;
-use crate::study::outline::OutlineJob;
 use crate::study::reduction::BasisJob;
 use crate::study::spectrum::SpectrumJob;
 use crate::study::sweep::SweepJob;
@@ -46,20 +44,20 @@ pub(super) fn modes(arguments: &Modes, common: &Common) -> Result<Passed> {
         ("--count", "spectra.modes", &arguments.count),
         ("--rigid-body-modes", "model.rigid_body_modes", &arguments.rigid_body_modes),
     ];
-    let (mut session, store) = opening::source(input.input.as_deref(), common)?;
+    let (mut session, run) = opening::source(input.input.as_deref(), common)?;
     if let Some((stiffness, mass)) = arguments.stiffness.as_ref().zip(arguments.mass.as_ref()) {
         session = Session::of_matrices(stiffness, mass)?;
     }
     let (study, console) = (
         opening::study_of(
             opening::overridden(session, common, input.nominal, &flags)?,
-            store,
+            run,
             common,
         )?,
         Console::new(common),
     );
     let (spectrum, outline) =
-        (study.run(&SpectrumJob, &console.progress)?, study.run(&OutlineJob, &console.progress)?);
+        (study.run(&SpectrumJob, &console.progress)?, study.outline(&console.progress)?);
     outline.notes.iter().for_each(|note| console.note("note", note));
     let mut warnings = spectrum.warnings.clone();
     warnings.extend(
@@ -94,7 +92,7 @@ pub(super) fn calibrate(arguments: &Calibrate, common: &Common) -> Result<Passed
         &arguments.linear.input,
         [arguments.linear.flag(), ("--pairing", "calibration.pairing", &arguments.pairing)],
     );
-    let (saved, store) = opening::source(input.input.as_deref(), common)?;
+    let (saved, run) = opening::source(input.input.as_deref(), common)?;
     let mut session = opening::overridden(saved.clone(), common, input.nominal, &flags)?;
     if !arguments.measured.is_empty() {
         let paths = arguments.measured.iter().map(|path| {
@@ -109,7 +107,7 @@ pub(super) fn calibrate(arguments: &Calibrate, common: &Common) -> Result<Passed
             Some(paths.collect()),
         )?;
     }
-    let (study, console) = (opening::study_of(session, store, common)?, Console::new(common));
+    let (study, console) = (opening::study_of(session, run, common)?, Console::new(common));
     let result = study.run(&CalibrationJob, &console.progress)?;
     use views::calibration::{facts, notes, pairs, parameters};
     let panels = vec![pairs(&result), parameters(&result), Panel::facts("Fit", facts(&result))];
@@ -160,6 +158,7 @@ pub(super) fn sweep(arguments: &Sweep, common: &Common) -> Result<Passed> {
     } else {
         &[SweepJob::Translational, SweepJob::Rotational]
     };
+    let jobs = stored::available(&study, jobs.to_vec(), &console);
     let sweeps: Vec<_> =
         jobs.iter().map(|job| study.run(job, &console.progress)).collect::<Result<_>>()?;
     let warnings = sweeps.iter().flat_map(|swept| views::spectra::sweep_notes(swept)).collect();
@@ -183,8 +182,9 @@ pub(super) fn frf(arguments: &Frf, common: &Common) -> Result<Passed> {
         return Err(Error::input("this applies to one method only; add --method residual")
             .in_file("--neighbours"));
     }
+    let jobs = stored::available(&study, study.frf_jobs(), &console);
     let (responses, faults) =
-        sorted(study.run_all(&study.frf_jobs(), "tracing", &console.progress, &|_, _, _| {}))?;
+        sorted(study.run_all(&jobs, "tracing", &console.progress, &|_, _, _| {}))?;
     let passed = faults.is_empty() && responses.iter().all(|response| response.branch.is_complete);
     let mut outcome = Outcome {
         warnings: [faults, views::frf::warnings(&responses)].concat(),
@@ -194,10 +194,12 @@ pub(super) fn frf(arguments: &Frf, common: &Common) -> Result<Passed> {
         outcome.document = json!({ "branches": responses.iter().map(|response| json::branch(response)).collect::<Value>() });
     }
     if !common.json || !common.export.is_empty() {
-        let outline = study.run(&OutlineJob, &console.progress)?;
+        let outline = study.outline(&console.progress)?;
         let (measured, notes) = study.measured_curves(&outline);
         let overlay = Overlay { measured: &measured, ..Overlay::PLAIN };
-        for &mode in &study.session.data.frf.modes {
+        let is_traced =
+            |mode: &&usize| responses.iter().any(|response| response.job.mode == **mode);
+        for &mode in study.session.data.frf.modes.iter().filter(is_traced) {
             let own: Vec<_> =
                 responses.iter().filter(|response| response.job.mode == mode).cloned().collect();
             outcome.panels.push(if own.len() > MOST_CURVES {
@@ -218,8 +220,9 @@ pub(super) fn frf(arguments: &Frf, common: &Common) -> Result<Passed> {
 pub(super) fn backbone(case: &Case, common: &Common) -> Result<Passed> {
     let (study, console) =
         (opening::study(&case.input, common, &case.flags())?, Console::new(common));
+    let jobs = stored::available(&study, study.backbone_jobs(), &console);
     let (modes, faults) =
-        sorted(study.run_all(&study.backbone_jobs(), "tracing", &console.progress, &|_, _, _| {}))?;
+        sorted(study.run_all(&jobs, "tracing", &console.progress, &|_, _, _| {}))?;
     let passed = faults.is_empty() && modes.iter().all(|mode| mode.backbone.is_complete);
     let of_mode = |&number: &usize| {
         let own: Vec<_> = modes.iter().filter(|mode| mode.job.mode == number).cloned().collect();
@@ -231,6 +234,7 @@ pub(super) fn backbone(case: &Case, common: &Common) -> Result<Passed> {
         .frf
         .modes
         .iter()
+        .filter(|number| modes.iter().any(|mode| mode.job.mode == **number))
         .flat_map(of_mode)
         .chain([views::backbone::table(&modes)])
         .collect();
@@ -263,14 +267,9 @@ pub(super) fn transient(arguments: &Transient, common: &Common) -> Result<Passed
     let (study, console) =
         (opening::study(&case.input, common, &arguments.flags())?, Console::new(common));
     let frf = &study.session.data.frf;
-    let result = study.run(
-        &study.transient_job(
-            &frf.laws[0],
-            study.top_level(),
-            case.mode.as_ref().map(|_| frf.modes[0]),
-        ),
-        &console.progress,
-    )?;
+    let mode = case.mode.as_ref().map(|_| frf.modes[0]);
+    let job = study.transient_job(&frf.laws[0], study.top_level(), mode);
+    let result = study.run(&stored::transient(&study, job, arguments), &console.progress)?;
     use views::time::{energy, envelope, facts, free_frequency, harmonics, waveform};
     let mut panels = match result.job.load {
         LoadKind::Sine => vec![waveform(&result), harmonics(&result)],
@@ -302,11 +301,21 @@ pub(super) fn reduce(case: &Case, common: &Common) -> Result<Passed> {
     };
     let (mut outcome, mut cases, mut passed) = (Outcome::default(), Vec::new(), true);
     for job in study.frf_jobs().into_iter().filter(is_wanted) {
-        let basis =
-            study.run(&BasisJob { law: job.law.clone(), mode: job.mode }, &console.progress)?;
+        let can_compute = study.can_compute() && study.has_every_law();
+        let own = BasisJob { law: job.law.clone(), mode: job.mode };
+        let basis_job = if can_compute { own } else { study.basis_job(&job.law, job.mode) };
+        if basis_job.law != job.law {
+            console.note(
+                "note",
+                &format!("the study of the step size is that of the law `{}`", basis_job.law),
+            );
+        }
+        let basis = study.run(&basis_job, &console.progress)?;
         // One at a time, so that the costs compare.
         let mut responses: Vec<Arc<Response>> = Vec::new();
-        for method in study.comparison_jobs(&job.law, job.mode, job.level) {
+        let mut methods = study.comparison_jobs(&job.law, job.mode, job.level);
+        methods.retain(|method| can_compute || study.is_expandable(method));
+        for method in methods {
             match study.run(&method, &console.progress) {
                 Ok(response) => responses.push(response),
                 Err(fault) if method.method == Method::Condensed => return Err(fault),
@@ -337,30 +346,33 @@ pub(super) fn export(arguments: &Export, common: &Common) -> Result<Passed> {
         Console::new(common),
     );
     let job = &study.frf_jobs()[0];
-    let named = if job.method == Method::Condensed {
-        files::system_matrices(
-            &*study.system(study.session.data.model.fasteners, &console.progress)?,
-        )
+    let (named, warnings) = if job.method == Method::Condensed {
+        let system = study.system(study.session.data.model.fasteners, &console.progress)?;
+        (files::system_matrices(&system), system.warnings.clone())
     } else {
         let model =
             study.run(&crate::study::reduction::ReducedModelJob(job.clone()), &console.progress)?;
-        files::reduced_matrices(&model.data, &model.joints)
+        (files::reduced_matrices(&model.data, &model.joints), model.data.warnings.clone())
     };
     let written: Vec<_> =
         named.into_iter().map(|(name, contents)| (arguments.out.join(name), contents)).collect();
-    export::write_all(&written)?;
+    atomic::write_all(&written, &study.inputs())?;
     let paths: Vec<String> = written.iter().map(|(path, _)| path.display().to_string()).collect();
     let panels =
         vec![Panel::table("Written", &["file"], paths.iter().map(|path| vec![Cell::text(path)]))];
     console
         .finish(
             &study,
-            Outcome { document: json!({ "files": paths }), panels, ..Outcome::default() },
+            Outcome { document: json!({ "files": paths }), panels, warnings, ..Outcome::default() },
         )
         .map(|()| true)
 }
 
 pub(super) fn verify(only: String, common: &Common) -> Result<Passed> {
+    if common.stored {
+        let message = "the checks are of this program, so they are always computed; a run's are in its report";
+        return Err(Error::input(message).in_file("--stored"));
+    }
     let (study, console) = (Study::plain(Session::embedded()?)?, Console::new(common));
     let checks = study.run(&VerifyJob(only), &console.progress)?;
     if checks.is_empty() {
@@ -375,15 +387,6 @@ pub(super) fn verify(only: String, common: &Common) -> Result<Passed> {
         .filter_map(|check| Some(format!("{}: {}", check.name, check.fault.as_ref()?)))
         .collect();
     let document = json!({ "passed": passed, "checks": *checks });
-    console
-        .finish(
-            &study,
-            Outcome {
-                document,
-                panels: vec![views::checks(&checks)],
-                warnings,
-                ..Outcome::default()
-            },
-        )
-        .map(|()| passed)
+    let panels = vec![views::checks(&checks)];
+    console.show(Outcome { document, panels, warnings, ..Outcome::default() }, &[]).map(|()| passed)
 }

@@ -33,6 +33,12 @@ pub(super) struct Common {
     /// Neither read nor store results in the cache
     #[arg(long, global = true)]
     pub no_cache: bool,
+    /// Show what a run holds, and compute nothing
+    #[arg(long, global = true)]
+    pub stored: bool,
+    /// Compute again those results of a run that an older solver stored
+    #[arg(long, global = true, conflicts_with = "stored")]
+    pub recompute: bool,
     /// The element size, in metres or with a unit
     #[arg(long, global = true, value_name = "M", allow_hyphen_values = true)]
     pub mesh_size: Option<String>,
@@ -76,7 +82,7 @@ pub(super) enum Command {
         #[arg(long, value_name = "TEXT", default_value = "", hide_default_value = true)]
         only: String,
     },
-    /// Say what a data file holds
+    /// Say what a data file or a run holds
     Inspect(inspect::Arguments),
     /// List, create and check joint laws
     #[command(subcommand)]

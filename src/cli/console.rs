@@ -1,15 +1,16 @@
 //! What a headless command shows: progress on stderr, then its result on stdout.
 
 use super::{Common, output};
+use crate::atomic;
 use crate::error::Result;
 use crate::present::export::{self, Attachment};
 use crate::present::panel::Panel;
 use crate::present::terminal;
 use crate::progress::Progress;
 use crate::study::Study;
-use crate::study::outline::OutlineJob;
 use indicatif::{ProgressBar, ProgressStyle};
 use std::io::IsTerminal;
+use std::path::PathBuf;
 
 const TICKS: f64 = 1_000.0;
 
@@ -49,9 +50,29 @@ impl<'a> Console<'a> {
         self.bar.suspend(|| output::complain(kind, text));
     }
 
-    pub fn finish(self, study: &Study, outcome: Outcome) -> Result<()> {
-        // Any fault here has been reported by the command's own work.
-        let _ = study.run(&OutlineJob, &self.progress);
+    pub fn finish(self, study: &Study, mut outcome: Outcome) -> Result<()> {
+        // For its doubts. Any fault here has been reported by the command's own work.
+        let _ = study.outline(&self.progress);
+        outcome.warnings.extend(study.doubts().into_iter().chain(study.store.take_fault()));
+        if let Some(log) = &study.log {
+            let caveats = log.caveats();
+            if let Some(document) = outcome.document.as_object_mut() {
+                document.insert("results".into(), log.to_json());
+            }
+            if !caveats.is_empty() {
+                outcome
+                    .panels
+                    .iter_mut()
+                    .chain(&mut outcome.exported)
+                    .for_each(Panel::mark_as_older);
+            }
+            outcome.warnings.extend(caveats);
+        }
+        self.show(outcome, &study.inputs())
+    }
+
+    /// For a command that has no session. Nothing is exported over `inputs`.
+    pub fn show(self, outcome: Outcome, inputs: &[PathBuf]) -> Result<()> {
         self.bar.finish_and_clear();
         if self.common.json {
             output::print_json(&outcome.document);
@@ -67,16 +88,11 @@ impl<'a> Console<'a> {
                 .collect();
             output::print(&texts.join("\n\n"));
         }
-        outcome
-            .warnings
-            .iter()
-            .chain(&study.doubts())
-            .chain(&study.store.take_fault())
-            .for_each(|warning| output::complain("warning", warning));
+        outcome.warnings.iter().for_each(|warning| output::complain("warning", warning));
         for (path, panel) in self.common.export.iter().flat_map(|path| {
             outcome.exported.as_ref().or(outcome.panels.first()).map(|panel| (path, panel))
         }) {
-            export::write_all(&export::files(panel, &outcome.attachments, path)?)?;
+            atomic::write_all(&export::files(panel, &outcome.attachments, path)?, inputs)?;
         }
         Ok(())
     }

@@ -1,8 +1,8 @@
 //! `init`: a session to start from.
 
 use super::{Common, Passed, output};
+use crate::atomic;
 use crate::error::{Error, Result};
-use crate::present::export;
 use crate::session::EXAMPLES;
 use std::path::PathBuf;
 
@@ -26,7 +26,7 @@ pub(super) fn run(arguments: &Arguments, common: &Common) -> Result<Passed> {
         .iter()
         .find(|example| example.0 == arguments.example)
         .map_or("", |example| example.1);
-    export::write_all(&[(path.clone(), text.to_owned())])?;
+    atomic::write_all(&[(path.clone(), text)], &[])?;
     if common.json {
         output::print_json(&serde_json::json!({ "session": path.to_string_lossy() }));
     } else {

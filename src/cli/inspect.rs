@@ -1,4 +1,6 @@
-//! `inspect`: what a data file holds.
+//! `inspect`: what a data file or a run holds.
+
+mod run;
 
 use super::{Common, Passed, output};
 use crate::error::Result;
@@ -8,11 +10,11 @@ use crate::formats::measurements::{self, Frf, Measurements, Mode, Shape};
 use crate::formats::nastran::{self, Deck};
 use serde_json::{Value, json};
 use std::collections::BTreeMap;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
-    /// A universal file, a CSV table, a Nastran deck or a matrix file
+    /// A universal file, a CSV table, a Nastran deck, a matrix file or the folder of a run
     file: PathBuf,
 }
 
@@ -25,11 +27,8 @@ struct Summary {
 
 pub(super) fn run(arguments: &Arguments, common: &Common) -> Result<Passed> {
     let path = &arguments.file;
-    let Summary { mut document, mut lines, notes } = match kind::identify(path)? {
-        Kind::Deck => summarise_deck(nastran::read(path)?),
-        Kind::Matrices => summarise_matrices(&matrix::read(path)?),
-        Kind::Universal | Kind::Text => summarise_measurements(measurements::read(path)?),
-    };
+    let summary = if path.is_dir() { run::summarise(path) } else { summarise_file(path) };
+    let Summary { mut document, mut lines, notes } = summary?;
     if common.json {
         document["notes"] = json!(notes);
         output::print_json(&document);
@@ -38,6 +37,14 @@ pub(super) fn run(arguments: &Arguments, common: &Common) -> Result<Passed> {
         output::print(&lines.join("\n"));
     }
     Ok(true)
+}
+
+fn summarise_file(path: &Path) -> Result<Summary> {
+    Ok(match kind::identify(path)? {
+        Kind::Deck => summarise_deck(nastran::read(path)?),
+        Kind::Matrices => summarise_matrices(&matrix::read(path)?),
+        Kind::Universal | Kind::Text => summarise_measurements(measurements::read(path)?),
+    })
 }
 
 fn summarise_measurements(measurements: Measurements) -> Summary {

@@ -42,8 +42,8 @@ pub(super) fn run(command: &Command, common: &Common) -> Result<Passed> {
 /// Every law that these commands can name, and the faults met on the way.
 fn registry(session: Option<&Path>, common: &Common) -> Result<(Registry, Vec<Error>)> {
     if session.is_some() {
-        let (session, store) = super::opening::source(session, common)?;
-        return Ok((super::opening::study_of(session, store, common)?.registry, Vec::new()));
+        let (session, run) = super::opening::source(session, common)?;
+        return Ok((super::opening::study_of(session, run, common)?.registry, Vec::new()));
     }
     // A fault in a plugin that the user named is bad input, where others are only warnings.
     let mut named = Registry::built_in();

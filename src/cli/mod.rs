@@ -9,6 +9,7 @@ mod law;
 mod opening;
 mod output;
 mod run;
+mod stored;
 
 use crate::error::{Error, ErrorKind, Result};
 use crate::present::terminal::Look;
@@ -71,6 +72,7 @@ fn dispatch(cli: Cli) -> Result<Passed> {
 
 /// Runs the program on the process's arguments.
 pub fn main() -> ExitCode {
+    crate::limits::restart_if_address_space_is_limited();
     match dispatch(Cli::parse()) {
         Ok(passed) => ExitCode::from(u8::from(!passed)),
         Err(error) => {

@@ -6,8 +6,9 @@ use crate::error::{Error, Result};
 use crate::laws::{Registry, crash_guard};
 use crate::session::Session;
 use crate::session::document::{assignment, typed, typed_list};
+use crate::study::run::{self, Run};
 use crate::study::store::Store;
-use crate::study::{Study, plugins};
+use crate::study::{Reuse, Study, plugins};
 use std::path::Path;
 use std::sync::Arc;
 use toml_edit::{Array, InlineTable, Value};
@@ -55,10 +56,17 @@ fn cache(common: &Common) -> Store {
     if common.no_cache { Store::default() } else { Store::cache() }
 }
 
-/// The session, and where its results are kept.
-pub(super) fn source(input: Option<&Path>, common: &Common) -> Result<(Session, Arc<Store>)> {
-    let (session, own) = crate::study::open(input)?;
-    Ok((session, Arc::new(own.filter(|_| !common.no_cache).unwrap_or_else(|| cache(common)))))
+fn reuse(common: &Common) -> Reuse {
+    match (common.stored, common.recompute) {
+        (true, _) => Reuse::StoredOnly,
+        (_, true) => Reuse::Current,
+        _ => Reuse::All,
+    }
+}
+
+/// The session, and the run if the input is one.
+pub(super) fn source(input: Option<&Path>, common: &Common) -> Result<(Session, Option<Arc<Run>>)> {
+    run::open(input, common.stored)
 }
 
 /// A fault in a plugin that the user named is bad input, where others are only warnings.
@@ -67,7 +75,8 @@ pub(super) fn registry(session: &Session, common: &Common) -> Result<Registry> {
     let mut named = Registry::built_in();
     common.plugin.iter().try_for_each(|path| named.load(path))?;
     let plugins = plugins::load(session, &common.plugin, |_| common.trust_plugins);
-    if let Some(library) = plugins.withheld.first() {
+    // A run's results are shown without its plugins.
+    if let Some(library) = plugins.withheld.first().filter(|_| session.run.is_none()) {
         let message = format!(
             "the session names the library {}, which would run as native code; if you trust it, pass --trust-plugins",
             library.display()
@@ -78,24 +87,25 @@ pub(super) fn registry(session: &Session, common: &Common) -> Result<Registry> {
     Ok(plugins.registry)
 }
 
-pub(super) fn study_of(session: Session, store: Arc<Store>, common: &Common) -> Result<Study> {
+pub(super) fn study_of(session: Session, run: Option<Arc<Run>>, common: &Common) -> Result<Study> {
     let registry = registry(&session, common)?;
-    Study::new(session, registry, store)
+    Ok(Study::new(session, registry, Arc::new(cache(common)))?.over(run, reuse(common)))
 }
 
 pub(super) fn study(input: &Input, common: &Common, flags: &[Flag<'_>]) -> Result<Study> {
-    let (session, store) = source(input.input.as_deref(), common)?;
-    study_of(overridden(session, common, input.nominal, flags)?, store, common)
+    let (session, run) = source(input.input.as_deref(), common)?;
+    study_of(overridden(session, common, input.nominal, flags)?, run, common)
 }
 
 pub(super) fn workbench(input: Option<&Path>, common: &Common) -> Result<Passed> {
-    let (saved, store) = source(input, common)?;
+    let (saved, run) = source(input, common)?;
     let edited = overridden(saved.clone(), common, false, &[])?;
     let options = crate::tui::Options {
         plugins: common.plugin.clone(),
         trusts_plugins: common.trust_plugins,
         is_ascii: common.ascii,
         cache: Arc::new(cache(common)),
+        reuse: reuse(common),
     };
-    crate::tui::run(saved, &edited.text, store, options).map(|()| true)
+    crate::tui::run(saved, &edited.text, run, options).map(|()| true)
 }

@@ -1,13 +1,13 @@
-//! How much memory this process may take, as Linux tells it in `/proc` and `/sys`.
+//! How much more memory this process may take, as Linux tells it in `/proc` and `/sys`.
 
 use std::path::{Path, PathBuf};
 
-/// Of a limit on address space, this share goes to stacks and to the allocator's rounding.
-const ADDRESS_SPACE_OVERHEAD: f64 = 0.15;
+/// Under a resource limit, kept back for what no estimate counts: stacks, and the allocator's pages.
+const RESERVE_BYTES: f64 = 100e6;
+const RESERVE_BYTES_PER_THREAD: f64 = 16e6;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) struct Allowance {
-    /// For this process, with what it holds already.
+pub(super) struct Headroom {
     pub bytes: f64,
     /// Follows "is free" in a message.
     pub limit: &'static str,
@@ -35,44 +35,45 @@ const VERSION_2: Controller = Controller {
     reclaimable: ["inactive_file", "active_file"],
 };
 
-/// Their names in `/proc/self/limits`, and in a message.
-const RESOURCE_LIMITS: [(&str, &str); 2] =
-    [("Max address space", " under `ulimit -v`"), ("Max data size", " under `ulimit -d`")];
+/// Each one's name in `/proc/self/limits`, that of its use in `/proc/self/status`, and its wording.
+const RESOURCE_LIMITS: [[&str; 3]; 2] = [
+    ["Max address space", "VmSize:", " under `ulimit -v`"],
+    ["Max data size", "VmData:", " under `ulimit -d`"],
+];
 
 /// The least that the machine, the resource limits and the control groups leave, if any is known.
-pub(super) fn allowance() -> Option<Allowance> {
-    allowance_under(Path::new("/"))
+pub(super) fn headroom() -> Option<Headroom> {
+    headroom_under(Path::new("/"))
 }
 
-/// What the process holds now. Its virtual size would count all that the allocator has reserved.
+/// What the process holds now.
 pub(super) fn resident() -> f64 {
-    resident_under(Path::new("/"))
+    1024.0 * number_after(&read(Path::new("/proc/self/status")), "RssAnon:").unwrap_or(0.0)
 }
 
 pub(super) fn has_resource_limit() -> bool {
     let limits = read(Path::new("/proc/self/limits"));
-    RESOURCE_LIMITS.iter().any(|(name, _)| number_after(&limits, name).is_some())
+    RESOURCE_LIMITS.iter().any(|[name, ..]| number_after(&limits, name).is_some())
 }
 
-fn resident_under(root: &Path) -> f64 {
-    1024.0 * number_after(&read(&root.join("proc/self/status")), "RssAnon:").unwrap_or(0.0)
-}
-
-fn allowance_under(root: &Path) -> Option<Allowance> {
-    let own = resident_under(root);
+fn headroom_under(root: &Path) -> Option<Headroom> {
     let available = number_after(&read(&root.join("proc/meminfo")), "MemAvailable:");
     let shared = [
-        (available.map(|kilobytes| 1024.0 * kilobytes + own), ""),
-        (in_control_groups(root).map(|left| left + own), " in this job's control group"),
+        (available.map(|kilobytes| 1024.0 * kilobytes), ""),
+        (in_control_groups(root), " in this job's control group"),
     ];
     let limits = read(&root.join("proc/self/limits"));
-    let private = RESOURCE_LIMITS.map(|(name, wording)| {
-        (number_after(&limits, name).map(|bytes| (1.0 - ADDRESS_SPACE_OVERHEAD) * bytes), wording)
+    let status = read(&root.join("proc/self/status"));
+    let threads = number_after(&status, "Threads:").unwrap_or(1.0);
+    let reserve = RESERVE_BYTES + RESERVE_BYTES_PER_THREAD * threads;
+    let own = RESOURCE_LIMITS.map(|[name, usage, wording]| {
+        let used = 1024.0 * number_after(&status, usage).unwrap_or(0.0);
+        (number_after(&limits, name).map(|limit| limit - used - reserve), wording)
     });
     shared
         .into_iter()
-        .chain(private)
-        .filter_map(|(bytes, limit)| Some(Allowance { bytes: bytes?, limit }))
+        .chain(own)
+        .filter_map(|(bytes, limit)| Some(Headroom { bytes: bytes?, limit }))
         .min_by(|a, b| a.bytes.total_cmp(&b.bytes))
 }
 
@@ -136,20 +137,20 @@ fn number_after(text: &str, name: &str) -> Option<f64> {
 mod tests {
     use super::*;
 
-    fn allowance_with(files: &[(&str, &str)]) -> Allowance {
+    fn headroom_with(files: &[(&str, &str)]) -> Headroom {
         let root = tempfile::tempdir().unwrap();
         for (name, text) in [("proc/meminfo", "MemAvailable: 1000000 kB")].iter().chain(files) {
             let path = root.path().join(name);
             std::fs::create_dir_all(path.parent().unwrap()).unwrap();
             std::fs::write(path, text).unwrap();
         }
-        allowance_under(root.path()).unwrap()
+        headroom_under(root.path()).unwrap()
     }
 
     #[test]
     fn a_limit_on_a_group_above_the_process_counts() {
-        assert_eq!(allowance_with(&[]).bytes, 1.024e9);
-        let slurm = allowance_with(&[
+        assert_eq!(headroom_with(&[]).bytes, 1.024e9);
+        let slurm = headroom_with(&[
             ("proc/self/cgroup", "0::/slurm/job_7/step_0/task_0\n"),
             ("proc/self/mountinfo", "35 24 0:30 / /sys/fs/cgroup rw shared:9 - cgroup2 cgroup2 rw"),
             ("sys/fs/cgroup/slurm/job_7/step_0/task_0/memory.max", "max\n"),
@@ -158,12 +159,12 @@ mod tests {
             ("sys/fs/cgroup/slurm/job_7/memory.current", "5000\n"),
             ("sys/fs/cgroup/slurm/job_7/memory.stat", "inactive_file 700\nactive_file 300\n"),
         ]);
-        assert_eq!(slurm, Allowance { bytes: 5000.0, limit: " in this job's control group" });
+        assert_eq!(slurm, Headroom { bytes: 5000.0, limit: " in this job's control group" });
     }
 
     #[test]
     fn version_1_counts_inside_a_container() {
-        let container = allowance_with(&[
+        let container = headroom_with(&[
             ("proc/self/cgroup", "5:cpu,cpuacct:/box\n4:memory:/box/job\n0::/\n"),
             (
                 "proc/self/mountinfo",

@@ -20,25 +20,20 @@ const SMALLEST_CHECKED_BYTES: f64 = 4e6;
 
 /// Refuses a step that is estimated to need more memory than this process may still take.
 pub(crate) fn check_memory(bytes: f64, what: &str, advice: &str) -> Result<()> {
-    check_beside(memory::resident, bytes, what, advice)?;
-    // Under a resource limit, free address space may lie in pieces. Asking touches no page.
-    let is_denied = bytes >= SMALLEST_CHECKED_BYTES
-        && memory::has_resource_limit()
-        && Vec::<u8>::new().try_reserve_exact(bytes as usize).is_err();
-    if is_denied { Err(out_of_memory(what, advice)) } else { Ok(()) }
+    check_with(|| 0.0, bytes, what, advice)
 }
 
 /// Refuses a whole analysis that could not fit. What the process holds now may be a part of it.
 pub(crate) fn check_total_memory(bytes: f64, what: &str, advice: &str) -> Result<()> {
-    check_beside(|| 0.0, bytes, what, advice)
+    check_with(memory::resident, bytes, what, advice)
 }
 
-fn check_beside(held: fn() -> f64, bytes: f64, what: &str, advice: &str) -> Result<()> {
+fn check_with(reusable: fn() -> f64, bytes: f64, what: &str, advice: &str) -> Result<()> {
     if bytes < SMALLEST_CHECKED_BYTES {
         return Ok(());
     }
-    let Some(allowance) = memory::allowance() else { return Ok(()) };
-    let free = (allowance.bytes - held()).max(0.0);
+    let Some(headroom) = memory::headroom() else { return Ok(()) };
+    let free = (headroom.bytes + reusable()).max(0.0);
     if bytes <= free {
         return Ok(());
     }
@@ -46,13 +41,32 @@ fn check_beside(held: fn() -> f64, bytes: f64, what: &str, advice: &str) -> Resu
         "{what} would need about {} of memory and {} is free{}; {advice}",
         in_units(bytes),
         in_units(free),
-        allowance.limit
+        headroom.limit
     )))
+}
+
+/// mimalloc reserves address space a gigabyte at a time, and the C library 64 MB for each thread.
+/// Under a resource limit that leaves less than half for the work. Both read their settings only
+/// as a process starts, so this one starts again with them. It goes on as it is if that fails.
+pub(crate) fn restart_if_address_space_is_limited() {
+    const SETTINGS: [(&str, &str); 2] =
+        [("MIMALLOC_ARENA_RESERVE", "0"), ("MALLOC_ARENA_MAX", "1")];
+    if std::env::var_os(SETTINGS[0].0).is_some() || !memory::has_resource_limit() {
+        return;
+    }
+    #[cfg(unix)]
+    if let Ok(program) = std::env::current_exe() {
+        use std::os::unix::process::CommandExt;
+        let _ = std::process::Command::new(program)
+            .args(std::env::args_os().skip(1))
+            .envs(SETTINGS)
+            .exec();
+    }
 }
 
 /// For an allocation that was tried and failed.
 pub(crate) fn out_of_memory(what: &str, advice: &str) -> Error {
-    let limit = memory::allowance().map_or("", |allowance| allowance.limit);
+    let limit = memory::headroom().map_or("", |headroom| headroom.limit);
     Error::out_of_memory(format!("{what} would need more memory than is free{limit}; {advice}"))
 }
 

@@ -11,6 +11,9 @@ use faer::sparse::{FaerError, SparseColMat, Triplet};
 use faer::{Conj, Mat, Par};
 
 const DENSE_UP_TO: usize = 120;
+/// For the entries of a shell model and their sorting. The factors are allocated fallibly.
+const BYTES_PER_UNKNOWN: f64 = 10_000.0;
+const ADVICE: &str = "use Rayleigh damping, or a coarser model";
 
 /// A⁻¹ loads, for A given as entries that add up.
 pub(crate) fn solve(
@@ -23,15 +26,13 @@ pub(crate) fn solve(
         entries.for_each(|(i, j, value)| matrix[(i, j)] += value);
         Some(dense::solve_columns(matrix, loads.clone()))
     } else {
+        limits::check_memory(BYTES_PER_UNKNOWN * size as f64, "a direct solve", ADVICE)?;
         let triplets: Vec<_> = entries.map(|(i, j, value)| Triplet::new(i, j, value)).collect();
         match solve_sparse(&triplets, loads.clone()) {
             Ok(solution) => Some(solution),
             Err(LuError::SymbolicSingular { .. }) => None,
             Err(LuError::Generic(_)) => {
-                return Err(limits::out_of_memory(
-                    "a direct solve",
-                    "use Rayleigh damping, or a coarser model",
-                ));
+                return Err(limits::out_of_memory("a direct solve", ADVICE));
             }
         }
     };

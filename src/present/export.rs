@@ -2,7 +2,6 @@
 
 use super::panel::{Cell, Content, Panel, Table};
 use super::svg;
-use crate::atomic;
 use crate::error::{Error, Result};
 use crate::formats::csv;
 use serde_json::{Value, json};
@@ -134,18 +133,4 @@ pub(crate) fn files(
             ))
         })
         .collect())
-}
-
-/// Makes the folders that are missing.
-pub(crate) fn write_all(files: &[(PathBuf, String)]) -> Result<()> {
-    for (path, contents) in files {
-        if let Some(folder) = path.parent() {
-            std::fs::create_dir_all(folder).map_err(|cause| {
-                Error::input(format!("the folder cannot be made ({cause}); choose another"))
-                    .in_file(folder)
-            })?;
-        }
-        atomic::write(path, contents.as_bytes())?;
-    }
-    Ok(())
 }

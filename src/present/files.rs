@@ -20,6 +20,8 @@ use crate::study::reduction::ReducedModel;
 use crate::study::spectrum::Spectrum;
 use crate::system::{JointElement, JointKind, System};
 use faer::MatRef;
+use std::cell::LazyCell;
+use std::rc::Rc;
 use std::sync::Arc;
 
 pub(crate) fn of_modes(outline: Arc<Outline>, spectrum: Arc<Spectrum>) -> Vec<Attachment> {
@@ -244,11 +246,12 @@ pub(crate) fn reduced_matrices(data: &ModalData, joints: &JointScales) -> Vec<(S
 pub(crate) fn of_reduced_model(model: Arc<ReducedModel>) -> Vec<Attachment> {
     const NAMES: [&str; 8] =
         ["K.mtx", "M.mtx", "C.mtx", "R_res.mtx", "B.mtx", "force.mtx", "sensors.mtx", "joints.csv"];
+    // Formatted once, when the first is written.
+    let files = Rc::new(LazyCell::new(move || reduced_matrices(&model.data, &model.joints)));
     let attachment = |name: &'static str| -> Attachment {
-        let model = model.clone();
+        let files = files.clone();
         let contents = move || {
-            let mut files = reduced_matrices(&model.data, &model.joints).into_iter();
-            files.find(|file| file.0 == name).map(|file| file.1).unwrap_or_default()
+            files.iter().find(|file| file.0 == name).map(|file| file.1.clone()).unwrap_or_default()
         };
         (name, Box::new(contents))
     };

@@ -126,6 +126,11 @@ pub(crate) struct Cell {
 }
 
 impl Panel {
+    /// In the title, so that the mark goes into exports too.
+    pub fn mark_as_older(&mut self) {
+        self.title += " (older solver)";
+    }
+
     pub fn new(title: impl Into<String>, content: Content) -> Self {
         Self { title: title.into(), content }
     }

@@ -2,10 +2,11 @@
 
 use super::Session;
 use super::schema::{MatricesTable, MatrixSource};
-use crate::error::{Result, suggest};
+use crate::error::{Error, Result, suggest};
 use crate::formats::matrix::{self, LabelledMatrix};
 use crate::formats::measurements::{self, Measurements};
 use crate::formats::nastran::{self, Deck};
+use serde::Serialize;
 use std::io::Write;
 use std::path::PathBuf;
 
@@ -14,50 +15,77 @@ pub(crate) enum Source {
     Deck(Box<Deck>),
     /// Stiffness, mass and perhaps damping.
     Matrices(Vec<LabelledMatrix>),
+    /// See [`Imports::fault`].
+    Unread,
 }
 
 pub(crate) struct Imports {
     pub source: Source,
-    /// Of the content of `source`.
-    pub digest: [u8; 32],
+    /// One for each file.
     pub measurements: Vec<Measurements>,
+    pub digests: Digests,
+    /// A run opens without its files, to show what it holds. This is why nothing can be computed.
+    pub fault: Option<Error>,
+}
+
+/// Of what was read, whatever its layout in the file; or of the file's name if it could not be.
+#[derive(Default, PartialEq)]
+pub(crate) struct Digests {
+    pub source: String,
+    /// One for each measured file.
+    pub modes: Vec<String>,
+    pub frfs: Vec<String>,
+}
+
+/// Of its values with their names.
+fn digest(content: &impl Serialize) -> String {
+    let mut hasher = std::io::BufWriter::new(blake3::Hasher::new());
+    // Writing to a hasher cannot fail.
+    let _ = rmp_serde::encode::write_named(&mut hasher, content);
+    let _ = hasher.flush();
+    hasher.get_ref().finalize().to_hex().to_string()
 }
 
 impl Imports {
     pub fn read(session: &Session) -> Result<Self> {
-        let mut hasher = std::io::BufWriter::new(blake3::Hasher::new());
-        // Writing to a hasher cannot fail.
-        let source = match (&session.data.deck, &session.data.matrices) {
-            (Some(table), _) => {
-                let deck = nastran::read(session.resolve(&table.file))?;
-                let _ = write!(
-                    hasher,
-                    "{:?}",
-                    Deck { notes: Vec::new(), included: Vec::new(), ..deck.clone() }
-                );
-                Source::Deck(Box::new(deck))
-            }
-            (_, Some(table)) => {
-                let matrices = read_matrices(session, table)?;
-                matrices.iter().for_each(|matrix| {
-                    drop(rmp_serde::encode::write(
-                        &mut hasher,
-                        &(matrix.rows, &matrix.triplets, &matrix.labels),
-                    ))
-                });
-                Source::Matrices(matrices)
-            }
-            _ => Source::Patches,
+        let mut imports = Self {
+            source: Source::Unread,
+            measurements: Vec::new(),
+            digests: Digests::default(),
+            fault: session.run.as_ref().and_then(|run| run.damage.clone()),
         };
-        let _ = hasher.flush();
-        let measurements = session
-            .data
-            .measured
-            .files
-            .iter()
-            .map(|file| measurements::read(session.resolve(file)))
-            .collect::<Result<_>>()?;
-        Ok(Self { source, digest: hasher.get_ref().finalize().into(), measurements })
+        match read_source(session) {
+            Ok(source) => (imports.digests.source, imports.source) = (source.digest(), source),
+            Err(fault) => {
+                let mut names = session.data_files();
+                names.retain(|(key, _)| !key.starts_with("measured"));
+                imports.digests.source = digest(&names);
+                imports.do_without(session, fault)?;
+            }
+        }
+        for name in &session.data.measured.files {
+            let file = measurements::read(session.resolve(name));
+            let (modes, frfs) = match &file {
+                Ok(file) => (digest(&(&file.nodes, &file.modes, &file.notes)), digest(&file.frfs)),
+                Err(fault) => {
+                    imports.do_without(session, fault.clone())?;
+                    (digest(name), digest(name))
+                }
+            };
+            imports.digests.modes.push(modes);
+            imports.digests.frfs.push(frfs);
+            imports.measurements.push(file.unwrap_or_default());
+        }
+        Ok(imports)
+    }
+
+    /// Only a run can.
+    fn do_without(&mut self, session: &Session, fault: Error) -> Result<()> {
+        if session.run.is_none() {
+            return Err(fault);
+        }
+        self.fault.get_or_insert(fault);
+        Ok(())
     }
 
     /// What the reader of a deck skipped or assumed.
@@ -72,8 +100,32 @@ impl Imports {
 
     /// Whether two sessions read the same files in the same way.
     pub fn are_shared(a: &Session, b: &Session) -> bool {
-        a.folder == b.folder && a.files() == b.files() && a.data.matrices == b.data.matrices
+        a.folder == b.folder
+            && a.run.is_some() == b.run.is_some()
+            && a.files() == b.files()
+            && a.data.matrices == b.data.matrices
     }
+}
+
+impl Source {
+    fn digest(&self) -> String {
+        match self {
+            Self::Deck(deck) => digest(deck),
+            Self::Matrices(matrices) => digest(matrices),
+            Self::Patches | Self::Unread => String::new(),
+        }
+    }
+}
+
+fn read_source(session: &Session) -> Result<Source> {
+    Ok(match (&session.data.deck, &session.data.matrices) {
+        (Some(table), _) => {
+            let included = session.copies_of(&table.file).get(1..).unwrap_or_default();
+            Source::Deck(Box::new(nastran::read_copy(&session.resolve(&table.file), included)?))
+        }
+        (_, Some(table)) => Source::Matrices(read_matrices(session, table)?),
+        _ => Source::Patches,
+    })
 }
 
 fn read_matrices(session: &Session, table: &MatricesTable) -> Result<Vec<LabelledMatrix>> {

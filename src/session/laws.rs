@@ -6,7 +6,7 @@ use crate::error::{Error, Result, suggest};
 use crate::laws::formula::{self, Definition, Part, Rule, State};
 use crate::laws::{BoundLaw, JointLaw, Registry};
 use crate::system::{JointElement, JointKind};
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 /// In an override, the name that leaves elements as they are in the linear model.
@@ -49,21 +49,15 @@ impl Recipe {
             .flat_map(|entry| &entry.law)
             .all(|law| law.is_smooth() && !law.is_rate_dependent())
     }
+}
 
-    /// All that a result can depend on.
-    pub fn identity(&self) -> impl serde::Serialize {
-        let of_entry = |entry: &Entry| {
-            let law = entry.law.as_ref().map(|law| {
-                (
-                    law.name().to_owned(),
-                    law.fingerprint.clone(),
-                    law.parameters(&entry.parameters).ok(),
-                )
-            });
-            (entry.group.clone(), entry.kind, law)
-        };
-        self.entries.iter().map(of_entry).collect::<Vec<_>>()
-    }
+/// The laws of the registry that `name` is made of.
+pub(crate) fn behind(session: &Session, name: &str) -> BTreeSet<String> {
+    let table = session.data.laws.get(name);
+    let base = table.and_then(|table| table.base.as_deref()).unwrap_or(name);
+    let overrides = table.into_iter().flat_map(|table| &table.overrides);
+    let others = overrides.filter_map(|change| change.law.as_deref()).filter(|&law| law != LINEAR);
+    others.chain([base]).map(str::to_owned).collect()
 }
 
 /// Compiles the session's formulas into `registry`.

@@ -3,8 +3,10 @@
 pub(crate) mod build;
 pub(crate) mod document;
 pub(crate) mod doubts;
+mod files;
 pub(crate) mod imports;
 pub(crate) mod laws;
+pub(crate) mod run_files;
 pub(crate) mod schema;
 #[cfg(test)]
 mod tests;
@@ -14,8 +16,10 @@ mod validate;
 use crate::error::{Error, Result};
 use crate::formats::kind::{self, Kind};
 use crate::formats::text;
+use run_files::RunFiles;
 use schema::Schema;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 use toml_edit::Value;
 
 const WINGBOX: &str = include_str!("../../sessions/wingbox.toml");
@@ -39,6 +43,10 @@ pub(crate) struct Session {
     pub path: Option<PathBuf>,
     /// What relative paths start from.
     pub folder: PathBuf,
+    /// If it was opened from a run.
+    pub run: Option<Arc<RunFiles>>,
+    /// The files that it named before a flag named others.
+    replaced_files: Vec<PathBuf>,
     /// The text that line numbers refer to: before any override.
     numbered: String,
     /// Keys that a flag has set, and the flag.
@@ -60,6 +68,8 @@ impl Session {
             name: name.to_owned(),
             path: None,
             folder: PathBuf::new(),
+            run: None,
+            replaced_files: Vec::new(),
             numbered,
             overrides: Vec::new(),
         };
@@ -117,6 +127,7 @@ kind if is_table || kind == Kind::Universal => Err(Error::input("this holds meas
         Ok(Self {
             path: self.path.clone(),
             folder: self.folder.clone(),
+            run: self.run.clone(),
             ..Self::parse(text, &self.name)?
         })
     }
@@ -128,51 +139,13 @@ kind if is_table || kind == Kind::Universal => Err(Error::input("this holds meas
 
     /// Sets a key from a command-line flag, which then takes the blame for it.
     pub fn overridden(mut self, flag: &str, key: &str, value: Option<Value>) -> Result<Self> {
+        self.replaced_files = self.files_read();
         self.text = document::edited(&self.text, &[(key.to_owned(), value)])?;
         self.data = document::deserialise(&self.text)
             .map_err(|error| Error::input(error.message()).in_file(flag))?;
         self.overrides.push((key.to_owned(), flag.to_owned()));
         validate::session(&self)?;
         Ok(self)
-    }
-
-    /// The text with every path made absolute, for a copy in another folder.
-    pub fn portable_text(&self) -> Result<String> {
-        let absolute = |(key, file): (String, &String)| {
-            let path =
-                std::path::absolute(self.resolve(file)).unwrap_or_else(|_| self.resolve(file));
-            (key, Some(Value::from(path.to_string_lossy().as_ref())))
-        };
-        document::edited(&self.text, &self.files().into_iter().map(absolute).collect::<Vec<_>>())
-    }
-
-    /// Every file that the session names, with its key.
-    pub fn files(&self) -> Vec<(String, &String)> {
-        let data = &self.data;
-        let lists = [("plugins", &data.plugins), ("measured.files", &data.measured.files)];
-        let mut files: Vec<_> = lists
-            .into_iter()
-            .flat_map(|(key, list)| {
-                list.iter().enumerate().map(move |(i, file)| (format!("{key}.{i}"), file))
-            })
-            .collect();
-        files.extend(data.deck.iter().map(|deck| ("deck.file".into(), &deck.file)));
-        for (key, source) in data.matrices.iter().flat_map(|table| {
-            [
-                ("stiffness", Some(&table.stiffness)),
-                ("mass", Some(&table.mass)),
-                ("damping", table.damping.as_ref()),
-            ]
-        }) {
-            if let Some(schema::MatrixSource::File(file)) = source {
-                files.push((format!("matrices.{key}"), file));
-            }
-        }
-        files
-    }
-
-    pub fn resolve(&self, file: &str) -> PathBuf {
-        self.folder.join(file)
     }
 
     pub fn title(&self) -> &str {

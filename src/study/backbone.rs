@@ -1,7 +1,8 @@
 //! Frequency and damping of one mode against its amplitude.
 
+use super::condensed::Condensed;
 use super::reference::Reference;
-use super::{Job, Key, Study};
+use super::{Job, Key, Study, key};
 use crate::analysis::harmonic::backbone::{self, Backbone, Course};
 use crate::analysis::harmonic::{Alternating, Nonlinearity, Problem};
 use crate::analysis::receptance::{DirectReceptance, Receptance};
@@ -35,23 +36,30 @@ impl Study {
     }
 }
 
+impl BackboneJob {
+    fn condensed(&self, study: &Study, progress: &Progress) -> Result<Arc<Condensed>> {
+        study.recipe(&self.law)?;
+        study.condensed_for(self.mode, 0.0, 0, progress)
+    }
+}
+
 impl Job for BackboneJob {
     type Output = NonlinearMode;
 
-    fn key(&self, study: &Study) -> Result<Key> {
-        Ok(Key::of(
-            "backbone",
-            (
-                study.balance_key(&self.law)?,
-                self,
-                study.band(self.mode),
-                &study.session.data.backbone,
-            ),
+    const KIND: &'static str = "backbone";
+    const VERSION: u32 = 2;
+
+    fn inputs(&self, study: &Study) -> Result<Key> {
+        Ok(key!(
+            job = self,
+            balance = study.balance_key(&self.law)?,
+            band = study.band(self.mode),
+            backbone = study.session.data.backbone
         ))
     }
 
     fn prepare(&self, study: &Study, progress: &Progress) -> Result<()> {
-        study.condensed_for(self.mode, 0.0, 0, progress).map(drop)
+        self.condensed(study, progress).map(drop)
     }
 
     fn compute(
@@ -60,8 +68,7 @@ impl Job for BackboneJob {
         progress: &Progress,
         on_partial: &dyn Fn(&NonlinearMode),
     ) -> Result<NonlinearMode> {
-        let (settings, condensed) =
-            (&study.session.data.frf, study.condensed_for(self.mode, 0.0, 0, progress)?);
+        let (settings, condensed) = (&study.session.data.frf, self.condensed(study, progress)?);
         let (data, joints) = (&condensed.data, study.joint_laws(&condensed, &self.law)?);
         let reference = study.reference(&condensed, &joints, self.mode, progress)?;
         let column = data.column(self.mode)?;
@@ -120,4 +127,30 @@ impl Job for BackboneJob {
         }
         Ok(result)
     }
+}
+
+/// In a long chain the cap on the usual set of modes leaves too few above a high one.
+#[test]
+fn a_backbone_gets_as_many_modes_as_a_branch() {
+    use crate::session::Session;
+    const MASSES: usize = 1_000;
+    let folder = tempfile::tempdir().unwrap();
+    let write = |name: &str, entries: Vec<String>| {
+        let head = format!(
+            "%%MatrixMarket matrix coordinate real symmetric\n{MASSES} {MASSES} {}\n",
+            entries.len()
+        );
+        std::fs::write(folder.path().join(name), head + &entries.concat()).unwrap();
+    };
+    let coupling = (2..=MASSES).map(|i| format!("{i} {} -1\n", i - 1));
+    write("K.mtx", (1..=MASSES).map(|i| format!("{i} {i} 2\n")).chain(coupling).collect());
+    write("M.mtx", (1..=MASSES).map(|i| format!("{i} {i} 1\n")).collect());
+    let text = "version = 1\nforce.dof = 5\ndamping.beta = 0.01\nmatrices = { stiffness = 'K.mtx', mass = 'M.mtx' }\n\
+        joints.end = { links = [{ dofs = [1] }], stiffness = 1, slip_knee = 1, in_stiffness = true }\nbackbone.knees = [0.1, 0.2]";
+    let session = Session::parse(text, "chain").unwrap().located_at(&folder.path().join("s.toml"));
+    let (study, progress) = (Study::plain(session).unwrap(), Progress::default());
+    let job = BackboneJob { law: "cubic".into(), mode: 60 };
+    let condensed = job.condensed(&study, &progress).unwrap();
+    let natural = condensed.data.frequency_hz(59);
+    assert!(condensed.cutoff_hz.is_none_or(|cutoff| cutoff >= 9.5 * natural));
 }

@@ -1,23 +1,23 @@
 //! Comparing the model with measured modes, and updating it to them.
 
 use super::measured::Gauges;
-use super::{Job, Key, Study};
+use super::{Job, Key, Study, key};
 use crate::analysis::calibration::{Calibration, Correlation, Correlator, Updating};
 use crate::error::Result;
 use crate::numerics::sparse;
 use crate::progress::Progress;
 use crate::session::Session;
 use crate::session::build::Structure;
-use crate::session::schema::Start;
+use crate::session::schema::{ParameterTable, Start};
 use crate::system::{Probe, System};
 use serde::{Deserialize, Serialize};
 use toml_edit::Value;
 
 /// Pairs the measured modes with the model as it stands.
-#[derive(Clone)]
+#[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct ComparisonJob;
 
-#[derive(Clone)]
+#[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct CalibrationJob;
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -28,6 +28,14 @@ pub(crate) struct Calibrated {
 }
 
 impl Study {
+    /// Where a run has lost its files, its results tell.
+    pub fn has_measured_modes(&self) -> bool {
+        !self.session.data.measured.modes.is_empty()
+            || self.imports.measurements.iter().any(|file| !file.modes.is_empty())
+            || (self.imports.fault.is_some()
+                && (self.holds(&ComparisonJob) || self.holds(&CalibrationJob)))
+    }
+
     pub(crate) fn correlator(
         &self,
         structure: &Structure,
@@ -59,16 +67,16 @@ impl Study {
 impl Job for ComparisonJob {
     type Output = Correlation;
 
-    fn key(&self, study: &Study) -> Result<Key> {
+    const KIND: &'static str = "comparison";
+    const VERSION: u32 = 2;
+
+    fn inputs(&self, study: &Study) -> Result<Key> {
         let data = &study.session.data;
-        Ok(Key::of(
-            "comparison",
-            (
-                study.structure_key(),
-                data.model.fasteners,
-                study.measured_key(),
-                data.calibration.pairing,
-            ),
+        Ok(key!(
+            structure = study.structure_key(),
+            fastening = data.model.fasteners,
+            measured = study.measured_key(),
+            pairing = data.calibration.pairing,
         ))
     }
 
@@ -110,33 +118,29 @@ impl Job for ComparisonJob {
 impl Job for CalibrationJob {
     type Output = Calibrated;
 
+    const KIND: &'static str = "calibration";
+    const VERSION: u32 = 2;
+
     /// From nominal the present values do not matter, so applying a result leaves it fresh.
-    fn key(&self, study: &Study) -> Result<Key> {
+    fn inputs(&self, study: &Study) -> Result<Key> {
         let data = &study.session.data;
         let is_from_current = data.calibration.start == Start::Current;
-        let parameters: Vec<_> = data
-            .parameters
-            .iter()
-            .map(|table| {
-                (
-                    &table.name,
-                    table.kind,
-                    &table.groups,
-                    table.bounds,
-                    table.value.filter(|_| is_from_current),
-                )
-            })
-            .collect();
-        Ok(Key::of(
-            "calibration",
-            (
-                study.shape_key(),
-                &data.model,
-                parameters,
-                study.measured_key(),
-                data.measured.synthetic,
-                &data.calibration,
-            ),
+        let parameter = |table: &ParameterTable| {
+            key!(
+                name = table.name,
+                kind = table.kind,
+                groups = table.groups,
+                bounds = table.bounds,
+                value = table.value.filter(|_| is_from_current),
+            )
+        };
+        Ok(key!(
+            shape = study.shape_key,
+            model = data.model,
+            parameters = data.parameters.iter().map(parameter).collect::<Vec<_>>(),
+            measured = study.measured_key(),
+            synthetic = data.measured.synthetic,
+            calibration = data.calibration,
         ))
     }
 

@@ -1,6 +1,6 @@
 //! The model condensed onto its joints, their knees, and their laws.
 
-use super::{Job, Key, Study};
+use super::{Job, Key, Study, key};
 use crate::analysis::joints::JointLaws;
 use crate::analysis::linear;
 use crate::analysis::receptance::{DirectReceptance, ModalData, ModalReceptance, Receptance};
@@ -13,6 +13,9 @@ use crate::system::{JointElement, JointKind, System};
 use serde::{Deserialize, Serialize};
 use std::sync::Arc;
 use std::time::Instant;
+
+/// Of what is stored here. Raising it calls for raising that of every nonlinear job.
+const VERSION: u32 = 2;
 
 /// Which modes the receptance keeps: `count` elastic ones, all up to `factor` times the frequency
 /// of the last of those, and all below `below_hz`.
@@ -99,10 +102,15 @@ impl Study {
 
     pub fn condensed(&self, reach: Reach, progress: &Progress) -> Result<Arc<Condensed>> {
         self.require_force()?;
-        let stored_key = Key::of("condensed", (self.system_key(Fastening::Compliant), reach));
-        let key = Key::of("receptance", (stored_key, self.session.data.frf.direct));
+        let stored_key = key!(
+            condensed = self.system_key(Fastening::Compliant),
+            reach = reach,
+            version = VERSION
+        );
+        let key = key!(receptance = stored_key, direct = self.session.data.frf.direct);
         self.memo.object(self.structure_key(), key, || {
-            let stored = match self.store.get(stored_key) {
+            let of_run = self.archive.as_ref().and_then(|archive| archive.store.get(stored_key));
+            let stored = match of_run.or_else(|| self.store.get(stored_key)) {
                 Some(stored) => stored,
                 None => self
                     .condense(reach, progress)
@@ -156,28 +164,36 @@ impl Study {
         })
     }
 
+    /// Those that each joint group gives, which the structure's key leaves out.
+    pub(super) fn given_knees(&self) -> Vec<Key> {
+        let groups = self.session.data.joints.values();
+        groups.map(|group| key!(slip = group.slip_knee, rotation = group.rotation_knee)).collect()
+    }
+
     /// Of the linear model and the knees.
-    pub(super) fn joints_key(&self) -> Key {
+    fn joints_key(&self) -> Key {
         let data = &self.session.data;
-        let given: Vec<_> =
-            data.joints.values().map(|group| (group.slip_knee, group.rotation_knee)).collect();
-        Key::of(
-            "joints",
-            (
-                self.system_key(Fastening::Compliant),
-                &data.knees,
-                given,
-                data.frf.direct,
-                &data.frf.harmonics,
-            ),
+        key!(
+            system = self.system_key(Fastening::Compliant),
+            knees = data.knees,
+            given_knees = self.given_knees(),
+            direct = data.frf.direct,
+            harmonics = data.frf.harmonics,
         )
     }
 
     /// Of all that a periodic solution with this law depends on.
     pub(super) fn balance_key(&self, law: &str) -> Result<Key> {
         let frf = &self.session.data.frf;
-        let settings = (frf.samples, frf.warm_up_cycles, frf.step, frf.tolerance, frf.sensor);
-        Ok(Key::of("balance", (self.joints_key(), self.recipe(law)?.identity(), settings)))
+        Ok(key!(
+            joints = self.joints_key(),
+            law = self.law_key(law)?,
+            samples = frf.samples,
+            warm_up_cycles = frf.warm_up_cycles,
+            step = frf.step,
+            tolerance = frf.tolerance,
+            sensor = frf.sensor,
+        ))
     }
 
     /// As given, or else the largest deformation of each kind in the linear model at resonance.
@@ -230,7 +246,7 @@ impl Study {
     }
 }
 
-#[derive(Clone)]
+#[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct JointsJob;
 
 /// The joint elements and their knees.
@@ -243,7 +259,10 @@ pub(crate) struct JointScales {
 impl Job for JointsJob {
     type Output = JointScales;
 
-    fn key(&self, study: &Study) -> Result<Key> {
+    const KIND: &'static str = "joints";
+    const VERSION: u32 = 2;
+
+    fn inputs(&self, study: &Study) -> Result<Key> {
         Ok(study.joints_key())
     }
 

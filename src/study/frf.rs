@@ -3,7 +3,7 @@
 use super::condensed::Condensed;
 use super::reduction::Reduced;
 use super::reference::{CURVE_POINTS, Reference};
-use super::{Job, Key, Study};
+use super::{Job, Key, Study, key};
 use crate::analysis::harmonic::branch::{self, Branch, Sweep};
 use crate::analysis::harmonic::{Alternating, Forced, Fourier, Nonlinearity, Point, Problem};
 use crate::analysis::linear;
@@ -122,6 +122,7 @@ impl Study {
 
 impl FrfJob {
     pub(super) fn condensed(&self, study: &Study, progress: &Progress) -> Result<Arc<Condensed>> {
+        study.recipe(&self.law)?;
         let top = study.band(self.mode).map_or(0.0, vector::worst);
         study.condensed_for(self.mode, top, study.kept_modes(self.method), progress)
     }
@@ -130,25 +131,21 @@ impl FrfJob {
 impl Job for FrfJob {
     type Output = Response;
 
-    fn key(&self, study: &Study) -> Result<Key> {
-        let attachments =
-            (self.method == Method::Enriched).then_some(study.session.data.reduction.attachments);
-        let reduction = (
-            self.method,
-            study.kept_modes(self.method),
-            attachments,
-            (self.method == Method::Residual).then_some(self.neighbours),
-        );
-        Ok(Key::of(
-            "frf",
-            (
-                study.balance_key(&self.law)?,
-                &self.law,
-                self.mode,
-                self.level,
-                study.band(self.mode),
-                reduction,
-            ),
+    const KIND: &'static str = "frf";
+    const VERSION: u32 = 2;
+
+    fn inputs(&self, study: &Study) -> Result<Key> {
+        let attachments = study.session.data.reduction.attachments;
+        Ok(key!(
+            balance = study.balance_key(&self.law)?,
+            law = self.law,
+            mode = self.mode,
+            level = self.level,
+            band = study.band(self.mode),
+            method = self.method,
+            kept_modes = study.kept_modes(self.method),
+            attachments = (self.method == Method::Enriched).then_some(attachments),
+            neighbours = (self.method == Method::Residual).then_some(self.neighbours),
         ))
     }
 
@@ -239,6 +236,7 @@ fn check_sampling(response: &mut Response, finer: Problem<'_>) -> Result<()> {
     let mut curve = Forced::new(finer, response.job.level, 1.0);
     let solution = curve
         .polish_across(&peak.point.joint_harmonics(), radians(peak.point.frequency_hz))
+        .inspect_err(|fault| finer.progress.pass_over(fault))
         .ok()
         .flatten();
     finer.progress.check()?;

@@ -1,6 +1,6 @@
 //! Measured modes, mapped onto the model.
 
-use super::{Key, Study};
+use super::{Key, Study, key};
 use crate::analysis::calibration::Target;
 use crate::error::{Result, suggest};
 use crate::fe::geometry::{self, GLOBAL, Point};
@@ -22,21 +22,16 @@ pub(super) struct Gauges<'a> {
 impl Study {
     pub(super) fn measured_key(&self) -> Key {
         let table = &self.session.data.measured;
-        let files: Vec<_> = self
-            .imports
-            .measurements
-            .iter()
-            .map(|file| (&file.nodes, &file.modes, &file.notes))
-            .collect();
         // Notes name the files, but their folder changes when a session is copied into a run.
         let names: Vec<_> =
             table.files.iter().map(|file| file.rsplit(['/', '\\']).next()).collect();
-        Key::of("measured", (&table.modes, names, table.origin, table.axes, files))
-    }
-
-    pub fn has_measured_modes(&self) -> bool {
-        !self.session.data.measured.modes.is_empty()
-            || self.imports.measurements.iter().any(|file| !file.modes.is_empty())
+        key!(
+            modes = table.modes,
+            names = names,
+            origin = table.origin,
+            axes = table.axes,
+            files = self.imports.digests.modes
+        )
     }
 
     /// A direction of the test's axes in the model's.

@@ -5,7 +5,9 @@ pub(crate) mod calibration;
 pub(crate) mod condensed;
 pub(crate) mod frf;
 mod harmonics;
+mod job;
 mod key;
+mod laws;
 mod measured;
 pub(crate) mod measured_frfs;
 mod memo;
@@ -13,63 +15,26 @@ pub(crate) mod outline;
 pub(crate) mod plugins;
 pub(crate) mod reduction;
 pub(crate) mod reference;
+pub(crate) mod run;
 pub(crate) mod spectrum;
 pub(crate) mod store;
 mod structure;
 pub(crate) mod sweep;
 pub(crate) mod transient;
 
-pub(crate) use key::{Key, SOLVER_VERSION};
+pub(crate) use job::{Job, Reuse};
+pub(crate) use key::{Key, key};
 
 use crate::error::Result;
 use crate::laws::Registry;
-use crate::progress::Progress;
 use crate::session::Session;
 use crate::session::imports::Imports;
-use crate::session::laws::{self, Recipe};
+use crate::session::laws::{add_formulas, strays};
 use memo::Memo;
-use rayon::prelude::*;
-use serde::Serialize;
-use serde::de::DeserializeOwned;
+use run::{Archive, Entry, Log, Run};
+use std::path::PathBuf;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicUsize, Ordering};
 use store::Store;
-
-/// The session's name inside a run's folder.
-pub(crate) const RUN_SESSION: &str = "session.toml";
-
-/// The session in a file or a folder, or else the embedded one; and a run's own store.
-pub(crate) fn open(input: Option<&std::path::Path>) -> Result<(Session, Option<Store>)> {
-    match input {
-        None => Ok((Session::embedded()?, None)),
-        Some(folder) if folder.is_dir() => Ok((
-            Session::open(&folder.join(RUN_SESSION))?,
-            folder.join(store::RUN_RESULTS).is_dir().then(|| Store::of_run(folder)),
-        )),
-        Some(file) => Ok((Session::open(file)?, None)),
-    }
-}
-
-/// One result that a study can be asked for.
-pub(crate) trait Job: Clone + Send + Sync + 'static {
-    type Output: Clone + Serialize + DeserializeOwned + Send + Sync + 'static;
-
-    /// Changes whenever the result could. Cheap.
-    fn key(&self, study: &Study) -> Result<Key>;
-
-    /// `on_partial` may be shown the result as it grows.
-    fn compute(
-        &self,
-        study: &Study,
-        progress: &Progress,
-        on_partial: &dyn Fn(&Self::Output),
-    ) -> Result<Self::Output>;
-
-    /// Builds what several jobs share, before they run side by side.
-    fn prepare(&self, _study: &Study, _progress: &Progress) -> Result<()> {
-        Ok(())
-    }
-}
 
 #[derive(Clone)]
 pub(crate) struct Study {
@@ -78,20 +43,51 @@ pub(crate) struct Study {
     /// With the session's formulas; `plugins` is without them.
     pub registry: Registry,
     plugins: Registry,
+    /// Where new results go.
     pub store: Arc<Store>,
+    /// The run whose results are taken first, and which of them.
+    archive: Option<Arc<Archive>>,
+    pub reuse: Reuse,
+    /// What has been asked for, where a run is open.
+    pub log: Option<Arc<Log>>,
+    /// Further files that nothing may be exported over.
+    protected: Vec<PathBuf>,
+    /// Of the structure at nominal parameters, whatever its mesh size.
+    shape_key: Key,
     memo: Arc<Memo>,
 }
 
 impl Study {
     pub fn new(session: Session, plugins: Registry, store: Arc<Store>) -> Result<Self> {
         let imports = Arc::new(Imports::read(&session)?);
-        Self { session, imports, registry: plugins.clone(), plugins, store, memo: Arc::default() }
-            .with_formulas()
+        let study = Self {
+            shape_key: structure::shape_key(&session, &imports),
+            session,
+            imports,
+            registry: plugins.clone(),
+            plugins,
+            store,
+            archive: None,
+            reuse: Reuse::default(),
+            log: None,
+            protected: Vec::new(),
+            memo: Arc::default(),
+        };
+        study.completed()
     }
 
     /// Nothing stored and no plugins.
     pub fn plain(session: Session) -> Result<Self> {
         Self::new(session, Registry::built_in(), Arc::default())
+    }
+
+    /// The same, showing what `run` holds. Nothing is written to the run.
+    pub fn over(self, run: Option<Arc<Run>>, reuse: Reuse) -> Self {
+        let Some(run) = run else { return Self { reuse, ..self } };
+        let archive = Archive::new(run, &self.plugins, true);
+        archive.share_inputs(&self);
+        let store = if reuse == Reuse::StoredOnly { Arc::default() } else { self.store };
+        Self { archive: Some(Arc::new(archive)), log: Some(Arc::default()), reuse, store, ..self }
     }
 
     /// After an edit. Results that it does not touch carry over.
@@ -101,110 +97,79 @@ impl Study {
         } else {
             Arc::new(Imports::read(&session)?)
         };
-        Self { session, imports, ..self.clone() }.with_formulas()
+        Self { session, imports, ..self.clone() }.completed()
     }
 
     /// After files have changed on disk.
     pub fn reloaded(&self, session: Session, plugins: Registry) -> Result<Self> {
-        Self { imports: Arc::new(Imports::read(&session)?), session, plugins, ..self.clone() }
-            .with_formulas()
+        let imports = Arc::new(Imports::read(&session)?);
+        let renewed = self.archive.as_ref().and_then(|archive| archive.with_plugins(&plugins));
+        let archive = renewed.map(Arc::new).or_else(|| self.archive.clone());
+        Self { session, imports, plugins, archive, ..self.clone() }.completed()
     }
 
-    fn with_formulas(mut self) -> Result<Self> {
+    /// The same, but computing again what an older solver stored.
+    pub fn recomputing(&self) -> Self {
+        let reuse = if self.reuse == Reuse::All { Reuse::Current } else { self.reuse };
+        Self { reuse, ..self.clone() }
+    }
+
+    /// Works out what follows from the session and its files.
+    fn completed(mut self) -> Result<Self> {
+        self.shape_key = structure::shape_key(&self.session, &self.imports);
         self.registry = self.plugins.clone();
-        laws::add_formulas(&self.session, &mut self.registry)?;
+        add_formulas(&self.session, &mut self.registry)?;
         Ok(self)
     }
 
-    pub fn recipe(&self, law: &str) -> Result<Recipe> {
-        laws::recipe(&self.session, &self.registry, law, "frf.laws")
-    }
-
-    /// Likely mistakes in the session. Those of its structure show once the outline is known.
+    /// Likely mistakes in the session, and what has become of its run. Those of its structure show
+    /// once the outline is known.
     pub fn doubts(&self) -> Vec<String> {
-        let strays = laws::strays(&self.session, &self.registry).into_iter();
-        let of_structure = self.known(&outline::OutlineJob).map(|outline| outline.doubts.clone());
-        strays.map(|(_, fault)| fault.to_string()).chain(of_structure.unwrap_or_default()).collect()
+        let mut doubts = self.run_notes();
+        let strays = strays(&self.session, &self.registry).into_iter();
+        doubts.extend(
+            strays
+                .filter(|(law, _)| !self.is_absent_plugin(law))
+                .map(|(_, fault)| fault.to_string()),
+        );
+        doubts.extend(
+            self.known(&outline::OutlineJob).iter().flat_map(|outline| outline.doubts.clone()),
+        );
+        doubts
     }
 
-    pub fn law_names(&self) -> Vec<String> {
-        laws::names(&self.session, &self.registry)
-    }
-
-    /// The result, if it is in memory or in the store.
-    pub fn lookup<J: Job>(&self, key: Key) -> Option<Arc<J::Output>> {
-        self.memo.result(key).or_else(|| Some(self.memo.keep_result(key, self.store.get(key)?)))
-    }
-
-    pub fn known<J: Job>(&self, job: &J) -> Option<Arc<J::Output>> {
-        self.lookup::<J>(job.key(self).ok()?)
-    }
-
-    pub fn run<J: Job>(&self, job: &J, progress: &Progress) -> Result<Arc<J::Output>> {
-        self.run_live(job, progress, &|_| {})
-    }
-
-    pub fn run_live<J: Job>(
-        &self,
-        job: &J,
-        progress: &Progress,
-        on_partial: &dyn Fn(&J::Output),
-    ) -> Result<Arc<J::Output>> {
-        let key = job.key(self)?;
-        if let Some(known) = self.lookup::<J>(key) {
-            return Ok(known);
-        }
-        let output = job.compute(self, progress, on_partial)?;
-        self.store.put(key, &output);
-        Ok(self.memo.keep_result(key, output))
-    }
-
-    /// Runs jobs side by side. `on_update` gets a job's index, its result, and whether that is final.
-    pub fn run_all<J: Job>(
-        &self,
-        jobs: &[J],
-        stage: &str,
-        progress: &Progress,
-        on_update: &(dyn Fn(usize, &J::Output, bool) + Sync),
-    ) -> Vec<Result<Arc<J::Output>>> {
-        if let [job] = jobs {
-            // Alone it can report its own stages.
-            return vec![
-                self.run_live(job, progress, &|partial| on_update(0, partial, false))
-                    .inspect(|output| on_update(0, output, true)),
-            ];
-        }
-        let prepare = |job: &J| {
-            if self.lookup::<J>(job.key(self)?).is_some() {
-                Ok(())
-            } else {
-                job.prepare(self, progress)
-            }
+    fn run_notes(&self) -> Vec<String> {
+        let Some(archive) = self.archive.as_ref().filter(|_| self.session.run.is_some()) else {
+            return Vec::new();
         };
-        let mut failure = None;
-        // Jobs share their set-up, so one failure stands for the rest.
-        let prepared: Vec<Result<()>> = jobs
-            .iter()
-            .map(|job| {
-                failure.clone().map_or_else(
-                    || prepare(job).inspect_err(|error| failure = Some(error.clone())),
-                    Err,
-                )
-            })
-            .collect();
-        let done = AtomicUsize::new(0);
-        let _ = progress.report(stage, 0.0);
-        let run = |(index, (job, prepared)): (usize, (&J, Result<()>))| {
-            prepared?;
-            let output = self
-                .run_live(job, &progress.silent(), &|partial| on_update(index, partial, false))?;
-            on_update(index, &output, true);
-            let _ = progress.report(
-                stage,
-                (1 + done.fetch_add(1, Ordering::Relaxed)) as f64 / jobs.len() as f64,
-            );
-            Ok(output)
+        let unread = self.imports.fault.iter().map(|fault| {
+            format!("stored results are shown, but no measured curves, and nothing can be computed: {fault}")
+        });
+        archive.run.notes.iter().cloned().chain(unread).chain(self.changed_plugins()).collect()
+    }
+
+    /// Each job of this kind whose result the run holds, at the session's present settings.
+    pub fn held<J: Job>(&self) -> Vec<(J, Entry)> {
+        self.archive.as_ref().map(|archive| archive.held(self)).unwrap_or_default()
+    }
+
+    /// Whether the run has a file for this job.
+    pub fn holds<J: Job>(&self, job: &J) -> bool {
+        let Some((archive, key)) = self.archive.as_ref().zip(job.key(self).ok()) else {
+            return false;
         };
-        jobs.par_iter().zip(prepared).enumerate().with_max_len(1).map(run).collect()
+        archive.store.has_file(key) || !archive.entries::<J>(key).is_empty()
+    }
+
+    /// The session, and every file and library that it reads.
+    pub fn files_read(&self) -> Vec<PathBuf> {
+        let included = self.imports.included().to_vec();
+        [self.session.files_read(), included, self.registry.watched_paths().to_vec()].concat()
+    }
+
+    /// What no export may replace: those, and the files of the run.
+    pub fn inputs(&self) -> Vec<PathBuf> {
+        let of_run = self.session.run.iter().flat_map(|run| run.protected.clone()).collect();
+        [self.files_read(), self.protected.clone(), of_run].concat()
     }
 }

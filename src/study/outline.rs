@@ -1,16 +1,16 @@
 //! What a model looks like, and its counts.
 
-use super::{Job, Key, Study};
+use super::{Job, Key, Study, key};
 use crate::error::Result;
 use crate::fe::geometry::Point;
 use crate::progress::Progress;
-
 use crate::session::doubts::doubts;
 use crate::session::schema::Fastening;
 use crate::system::Probe;
 use serde::{Deserialize, Serialize};
+use std::sync::Arc;
 
-#[derive(Clone)]
+#[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct OutlineJob;
 
 /// Imported matrices leave the geometry empty.
@@ -43,11 +43,29 @@ pub(crate) struct Mark {
     pub place: Option<(Point, Point)>,
 }
 
+impl Study {
+    /// Empty for a run that has none and cannot make one, so that its results still show.
+    pub fn outline(&self, progress: &Progress) -> Result<Arc<Outline>> {
+        if self.can_compute() {
+            return self.run(&OutlineJob, progress);
+        }
+        Ok(self.known(&OutlineJob).unwrap_or_default())
+    }
+}
+
 impl Job for OutlineJob {
     type Output = Outline;
 
-    fn key(&self, study: &Study) -> Result<Key> {
-        Ok(Key::of("outline", (study.structure_key(), study.imports.notes())))
+    const KIND: &'static str = "outline";
+    const VERSION: u32 = 1;
+
+    fn inputs(&self, study: &Study) -> Result<Key> {
+        // The doubts are about the knees too.
+        Ok(key!(
+            structure = study.structure_key(),
+            knees = study.given_knees(),
+            notes = study.imports.notes()
+        ))
     }
 
     fn compute(&self, study: &Study, progress: &Progress, _: &dyn Fn(&Outline)) -> Result<Outline> {

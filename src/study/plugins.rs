@@ -26,12 +26,7 @@ pub(crate) fn load(
         };
         registry.watched_paths().iter().filter_map(|own| real(own)).any(holds)
     };
-    let named = session
-        .data
-        .plugins
-        .iter()
-        .map(|file| session.resolve(file))
-        .filter(|path| !is_users_own(path));
+    let named = session.plugin_paths().into_iter().filter(|path| !is_users_own(path));
     let (trusted, withheld): (Vec<PathBuf>, Vec<PathBuf>) =
         named.partition(|path| is_trusted(path));
     let (registry, faults) = if trusted.is_empty() {

@@ -3,7 +3,7 @@
 use super::condensed::{Condensed, JointScales, Reach};
 use super::frf::{FrfJob, Response};
 use super::reference::Reference;
-use super::{Job, Key, Study};
+use super::{Job, Key, Study, key};
 use crate::analysis::harmonic::neighbours::Neighbourhood;
 use crate::analysis::harmonic::{Fourier, Nonlinearity, Problem};
 use crate::analysis::joints::JointLaws;
@@ -64,6 +64,23 @@ impl Study {
             return Err(self.session.fault(&format!("reduction.{key}"), format!("the basis has {kept} elastic modes, so it lacks mode {mode}; raise `{key}` under `[reduction]`")));
         }
         Ok(condensed.data.eigenvalues.len().min(condensed.data.zeros + kept))
+    }
+
+    /// A run studies each mode's basis for one law only, since only the study of the step size
+    /// depends on it. That one stands in for `law`, if the run holds it.
+    pub fn basis_job(&self, law: &str, mode: usize) -> BasisJob {
+        let own = BasisJob { law: law.to_owned(), mode };
+        if self.holds(&own) {
+            return own;
+        }
+        let mut held = self.held::<BasisJob>().into_iter().map(|(job, _)| job);
+        held.find(|job| job.mode == mode).unwrap_or(own)
+    }
+
+    /// False for the Taylor model of a law that has no series.
+    pub fn is_expandable(&self, job: &FrfJob) -> bool {
+        job.method != Method::Taylor
+            || self.recipe(&job.law).map_or_else(|_| self.holds(job), |recipe| recipe.is_smooth())
     }
 
     /// The full model first, then each reduction. The Taylor model refuses some laws.
@@ -220,7 +237,7 @@ impl Reduced {
 
 /// The matrices of the reduced model that an [`FrfJob`] solves. The full model stands for
 /// `residual`, and `taylor` for the basis that it expands on.
-#[derive(Clone)]
+#[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct ReducedModelJob(pub FrfJob);
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -232,8 +249,11 @@ pub(crate) struct ReducedModel {
 impl Job for ReducedModelJob {
     type Output = ReducedModel;
 
-    fn key(&self, study: &Study) -> Result<Key> {
-        Ok(Key::of("reduced model", (self.0.key(study)?, &study.session.data.reduction)))
+    const KIND: &'static str = "reduced-model";
+    const VERSION: u32 = 2;
+
+    fn inputs(&self, study: &Study) -> Result<Key> {
+        Ok(key!(response = self.0.inputs(study)?, reduction = study.session.data.reduction))
     }
 
     fn compute(
@@ -259,7 +279,7 @@ impl Job for ReducedModelJob {
     }
 }
 
-#[derive(Clone)]
+#[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct BasisJob {
     pub law: String,
     pub mode: usize,
@@ -286,15 +306,15 @@ pub(crate) struct BasisStudy {
 impl Job for BasisJob {
     type Output = BasisStudy;
 
-    fn key(&self, study: &Study) -> Result<Key> {
-        Ok(Key::of(
-            "basis",
-            (
-                study.balance_key(&self.law)?,
-                self.mode,
-                study.band(self.mode),
-                &study.session.data.reduction,
-            ),
+    const KIND: &'static str = "basis";
+    const VERSION: u32 = 2;
+
+    fn inputs(&self, study: &Study) -> Result<Key> {
+        Ok(key!(
+            balance = study.balance_key(&self.law)?,
+            mode = self.mode,
+            band = study.band(self.mode),
+            reduction = study.session.data.reduction
         ))
     }
 

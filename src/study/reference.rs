@@ -1,7 +1,7 @@
 //! What a nonlinear resonance is compared with: the linear one, and its two limits.
 
 use super::condensed::{Condensed, JointScales};
-use super::{Key, Study};
+use super::{Study, key};
 use crate::analysis::harmonic::branch::{self, Sweep};
 use crate::analysis::harmonic::{Problem, Springs};
 use crate::analysis::joints::JointLaws;
@@ -68,7 +68,14 @@ impl Study {
             self.band(mode),
             self.session.data.frf.sensor.map(|number| number - 1),
         );
-        let key = Key::of("reference", (condensed.key, mode, band, sensor, &shares, &joints.knees));
+        let key = key!(
+            reference_of = condensed.key,
+            mode = mode,
+            band = band,
+            sensor = sensor,
+            shares = shares,
+            knees = joints.knees
+        );
         if let Some(known) = self.memo.result(key) {
             return Ok(known);
         }
@@ -129,6 +136,9 @@ impl Study {
                     .map(|(deformation, knee)| deformation / knee),
             ),
         };
+        if progress.shortage().is_some() {
+            return Ok(Arc::new(reference));
+        }
         Ok(self.memo.keep_result(key, reference))
     }
 }

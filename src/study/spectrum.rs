@@ -1,7 +1,7 @@
 //! The modes, and the broadband linear response.
 
 use super::condensed::exact_receptance;
-use super::{Job, Key, Study};
+use super::{Job, Key, Study, key};
 use crate::analysis::linear::{self, LinearCurve};
 use crate::analysis::modal;
 use crate::analysis::receptance::ModalData;
@@ -15,7 +15,7 @@ use std::sync::Arc;
 
 const BROADBAND_POINTS: usize = 500;
 
-#[derive(Clone)]
+#[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct SpectrumJob;
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -54,9 +54,12 @@ impl Mode {
 impl Job for SpectrumJob {
     type Output = Spectrum;
 
-    fn key(&self, study: &Study) -> Result<Key> {
+    const KIND: &'static str = "modes";
+    const VERSION: u32 = 2;
+
+    fn inputs(&self, study: &Study) -> Result<Key> {
         let data = &study.session.data;
-        Ok(Key::of("spectrum", (study.system_key(data.model.fasteners), data.spectra.modes)))
+        Ok(key!(system = study.system_key(data.model.fasteners), modes = data.spectra.modes))
     }
 
     fn compute(
@@ -104,14 +107,17 @@ impl Job for SpectrumJob {
     }
 }
 
-#[derive(Clone)]
+#[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct BroadbandJob;
 
 impl Job for BroadbandJob {
     type Output = LinearCurve;
 
-    fn key(&self, study: &Study) -> Result<Key> {
-        Ok(Key::of("broadband", (SpectrumJob.key(study)?, study.session.data.spectra.band)))
+    const KIND: &'static str = "broadband";
+    const VERSION: u32 = 2;
+
+    fn inputs(&self, study: &Study) -> Result<Key> {
+        Ok(key!(spectrum = SpectrumJob.inputs(study)?, band = study.session.data.spectra.band))
     }
 
     fn compute(

@@ -60,13 +60,45 @@ impl Store {
         Some(self.folder.as_ref()?.join(format!("{key}.{EXTENSION}")))
     }
 
-    pub fn has(&self, key: Key) -> bool {
+    /// The file may be damaged.
+    pub fn has_file(&self, key: Key) -> bool {
         self.path(key).is_some_and(|path| path.is_file())
+    }
+
+    pub fn is_intact(&self, key: Key) -> bool {
+        self.get::<serde::de::IgnoredAny>(key).is_some()
+    }
+
+    pub fn remove(&self, key: Key) {
+        self.path(key).into_iter().for_each(|path| _ = fs::remove_file(path));
+    }
+
+    /// Each file's time of writing, size and path, the latest first.
+    fn files(&self) -> Vec<(SystemTime, u64, PathBuf)> {
+        let entries = self.folder.iter().flat_map(fs::read_dir).flatten().flatten();
+        let mut files: Vec<_> = entries
+            .filter(|entry| entry.path().extension().is_some_and(|ending| ending == EXTENSION))
+            .filter_map(|entry| {
+                let file = entry.metadata().ok().filter(fs::Metadata::is_file)?;
+                Some((file.modified().ok()?, file.len(), entry.path()))
+            })
+            .collect();
+        files.sort_by(|a, b| b.cmp(a));
+        files
+    }
+
+    pub fn keys_newest_first(&self) -> Vec<Key> {
+        let key = |path: PathBuf| Key::try_from(path.file_stem()?.to_str()?.to_owned()).ok();
+        self.files().into_iter().filter_map(|(_, _, path)| key(path)).collect()
+    }
+
+    pub fn oldest_time(&self) -> Option<SystemTime> {
+        self.files().last().map(|(time, ..)| *time)
     }
 
     /// A damaged entry counts as missing, and is overwritten when it has been recomputed.
     pub fn get<T: DeserializeOwned>(&self, key: Key) -> Option<T> {
-        let path = self.path(key)?;
+        let path = self.path(key).filter(|path| path.is_file())?;
         let bytes = fs::read(&path).ok()?;
         let (digest, body) = bytes
             .strip_prefix(MARK)?
@@ -98,7 +130,7 @@ impl Store {
                     .map_err(|error| error.to_string())
             });
         match written {
-            Ok(bytes) => self.keep_within_limit(folder, bytes),
+            Ok(bytes) => self.keep_within_limit(bytes),
             Err(cause) => {
                 *lock(&self.fault) = Some(format!(
                     "results are not being stored ({cause}); free space, or set JOINTBENCH_CACHE"
@@ -112,7 +144,7 @@ impl Store {
     }
 
     /// Drops the entries used longest ago, leaving a tenth of the limit free.
-    fn keep_within_limit(&self, folder: &Path, added: u64) {
+    fn keep_within_limit(&self, added: u64) {
         let Some(limit) = self.limit else { return };
         let mut written = lock(&self.written);
         *written = written.map(|bytes| bytes + added).filter(|&bytes| bytes < limit / 10);
@@ -120,22 +152,8 @@ impl Store {
             return;
         }
         *written = Some(0);
-        let own = fs::read_dir(folder)
-            .into_iter()
-            .flatten()
-            .flatten()
-            .filter(|entry| entry.path().extension().is_some_and(|ending| ending == EXTENSION));
-        let mut entries: Vec<_> = own
-            .filter_map(|entry| {
-                entry
-                    .metadata()
-                    .ok()
-                    .and_then(|data| Some((data.modified().ok()?, data.len(), entry.path())))
-            })
-            .collect();
-        entries.sort_by(|a, b| b.cmp(a));
         let mut total = 0;
-        for (_, bytes, path) in entries {
+        for (_, bytes, path) in self.files() {
             total += bytes;
             if total > limit - limit / 10 {
                 let _ = fs::remove_file(path);
@@ -153,7 +171,7 @@ mod tests {
         let folder = tempfile::tempdir().unwrap();
         let store =
             Store { folder: Some(folder.path().into()), limit: Some(50_000), ..Store::default() };
-        let key = |index: usize| Key::of("test", index);
+        let key = |index: usize| crate::study::key!(index = index);
         for index in 0..40 {
             store.put(key(index), &vec![index as f64 + 0.5; 400]);
         }
@@ -162,7 +180,7 @@ mod tests {
             .map(|entry| entry.unwrap().metadata().unwrap().len())
             .sum();
         assert!((30_000..=50_000).contains(&total), "{total}");
-        assert!(!store.has(key(0)));
+        assert!(!store.has_file(key(0)));
         assert_eq!(store.get::<Vec<f64>>(key(39)).unwrap()[7], 39.5);
 
         let mut bytes = fs::read(store.path(key(39)).unwrap()).unwrap();

@@ -1,12 +1,13 @@
 //! The linear model of a study.
 
-use super::{Key, Study};
+use super::{Key, Study, key};
 use crate::analysis::modal;
 use crate::error::{Error, Result};
 use crate::numerics::{hertz, radians};
 use crate::progress::Progress;
+use crate::session::Session;
 use crate::session::build::{Structure, matrix_system};
-use crate::session::imports::Source;
+use crate::session::imports::{Imports, Source};
 use crate::session::schema::Fastening;
 use crate::system::{Rayleigh, System};
 use std::sync::Arc;
@@ -14,38 +15,47 @@ use std::sync::Arc;
 /// A fitted damping ratio may miss the given one by this share of it.
 const LARGEST_MISFIT: f64 = 0.1;
 
-impl Study {
-    /// Of the structure at nominal parameters, whatever its mesh size.
-    pub(super) fn shape_key(&self) -> Key {
-        let data = &self.session.data;
-        let built = (
-            &data.materials,
-            &data.patches,
-            &data.sections,
-            &data.fasteners,
-            &data.supports,
-            &data.masses,
-        );
-        Key::of(
-            "shape",
-            (built, &data.deck, self.imports.digest, &data.joints, &data.force, &data.sensors),
-        )
-    }
+/// Of the structure at nominal parameters, whatever its mesh size.
+pub(super) fn shape_key(session: &Session, imports: &Imports) -> Key {
+    let data = &session.data;
+    key!(
+        materials = data.materials,
+        patches = data.patches,
+        sections = data.sections,
+        fasteners = data.fasteners,
+        supports = data.supports,
+        masses = data.masses,
+        deck = data.deck,
+        imported = imports.digests.source,
+        joints = data.joints,
+        force = data.force,
+        sensors = data.sensors,
+    )
+}
 
+impl Study {
     /// Of the undamped structure at the session's parameters.
     pub(super) fn structure_key(&self) -> Key {
-        Key::of(
-            "structure",
-            (self.shape_key(), self.session.data.model.mesh_size, &self.session.data.parameters),
+        let data = &self.session.data;
+        key!(
+            shape = self.shape_key,
+            mesh_size = data.model.mesh_size,
+            rigid_body_modes = data.model.rigid_body_modes,
+            parameters = data.parameters,
         )
     }
 
     pub(super) fn system_key(&self, fastening: Fastening) -> Key {
-        Key::of("system", (self.structure_key(), fastening, &self.session.data.damping))
+        key!(
+            structure = self.structure_key(),
+            fastening = fastening,
+            damping = self.session.data.damping
+        )
     }
 
     /// `None` for imported matrices. Bounds are not in any key, so this is built afresh.
     pub fn structure(&self) -> Result<Option<Structure>> {
+        self.require_computable("matrices")?;
         Structure::new(&self.session, &self.imports, None)
     }
 
@@ -59,6 +69,7 @@ impl Study {
     }
 
     pub fn system(&self, fastening: Fastening, progress: &Progress) -> Result<Arc<System>> {
+        self.require_computable("matrices")?;
         self.memo.object(self.structure_key(), self.system_key(fastening), || {
             progress.report("assembling", 0.0)?;
             let mut system = match &self.imports.source {

@@ -1,6 +1,6 @@
 //! The modes against the mesh size, and against the fastener stiffness.
 
-use super::{Job, Key, Study};
+use super::{Job, Key, Study, key};
 use crate::analysis::sweep::{Station, Tracker};
 use crate::error::{Error, Result};
 use crate::numerics::vector;
@@ -32,9 +32,17 @@ pub(crate) struct Swept {
 impl Job for SweepJob {
     type Output = Swept;
 
-    fn key(&self, study: &Study) -> Result<Key> {
+    const KIND: &'static str = "sweep";
+    const VERSION: u32 = 2;
+
+    fn inputs(&self, study: &Study) -> Result<Key> {
         let data = &study.session.data;
-        Ok(Key::of("sweep", (self, study.structure_key(), data.model.fasteners, &data.sweeps)))
+        Ok(key!(
+            job = self,
+            structure = study.structure_key(),
+            fastening = data.model.fasteners,
+            sweeps = data.sweeps
+        ))
     }
 
     fn compute(
@@ -94,6 +102,7 @@ impl Job for SweepJob {
             match model_at(value).and_then(|model| tracker.station(&model, value, &quiet)) {
                 Ok(station) => swept.stations.push(station),
                 Err(fault) => {
+                    progress.pass_over(&fault);
                     swept.warnings.push(format!("no result at {value:e}: {}", fault.message()))
                 }
             }

@@ -118,9 +118,13 @@ impl App {
     /// Faults first.
     pub fn messages(&self) -> Vec<String> {
         let plugins = self.workspace.plugin_faults.iter().map(Error::to_string);
+        let advice = if self.workspace.study.can_compute() { "; r computes it again" } else { "" };
+        let caveats =
+            self.scheduler.caveats().into_iter().map(|caveat| format!("{caveat}{advice}"));
         self.scheduler
             .faults()
             .into_iter()
+            .chain(caveats)
             .chain(plugins)
             .chain(self.workspace.study.doubts())
             .chain(self.page.notes.iter().cloned())
@@ -137,7 +141,10 @@ impl App {
             |other: &Action| std::mem::discriminant(other) == std::mem::discriminant(&action);
         match action {
             Action::Stop => self.scheduler.is_busy(),
-            Action::Run => !matches!(self.scheduler.status(), Status::Fresh | Status::Running(..)),
+            Action::Run => match self.scheduler.status() {
+                Status::Fresh | Status::Running(..) => false,
+                _ => self.workspace.study.can_compute(),
+            },
             Action::Save | Action::Undo => self.workspace.is_dirty(),
             Action::Edit => self.field().is_some_and(Field::takes_text),
             Action::Export => !self.page.panels.is_empty(),

@@ -1,7 +1,7 @@
 //! Unsaved edits, kept on disk so that they outlive a dropped connection or a kill.
 
+use crate::atomic;
 use crate::error::Result;
-use crate::present::export;
 use serde::{Deserialize, Serialize};
 use std::path::{Path, PathBuf};
 
@@ -33,6 +33,6 @@ impl Draft {
 
     pub fn write(path: &Path, base: &str, text: &str) -> Result<()> {
         let draft = Self { version: VERSION, base: base.to_owned(), text: text.to_owned() };
-        export::write_all(&[(path.to_owned(), serde_json::json!(draft).to_string())])
+        atomic::write_all(&[(path.to_owned(), serde_json::json!(draft).to_string())], &[])
     }
 }

@@ -198,6 +198,7 @@ fn draw_panels(app: &App, area: Rect, buffer: &mut Buffer) {
     let warning = match status {
         _ if app.scheduler.shows_stale => " STALE ",
         Status::Stopped | Status::Failed if !app.page.panels.is_empty() => " INCOMPLETE ",
+        _ if !app.scheduler.caveats().is_empty() && !app.page.panels.is_empty() => " OLDER SOLVER ",
         _ => "",
     };
     put(
@@ -265,6 +266,7 @@ fn draw_footer(app: &App, area: Rect, buffer: &mut Buffer) {
             (format!("{stage} {}{}", "█".repeat(done), "·".repeat(BAR_CELLS - done)), ACCENT)
         }
         Status::Fresh => ("fresh".into(), Style::new().fg(Color::Green)),
+        Status::Older => ("older".into(), BOLD),
         Status::NotRun => ("not run".into(), BOLD),
         Status::Stale => ("stale".into(), BOLD),
         Status::Stopped => ("stopped".into(), BOLD),

@@ -1,9 +1,11 @@
 //! The threads that wait for something to happen, so that an idle workbench does nothing.
 
 use crossterm::event::{self, KeyCode, KeyEvent, KeyEventKind, KeyModifiers};
-use notify::{RecommendedWatcher, RecursiveMode, Watcher as _};
+use notify::event::ModifyKind;
+use notify::{EventKind, RecommendedWatcher, RecursiveMode, Watcher as _};
 use std::collections::BTreeSet;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::Sender;
 use std::sync::{Arc, Mutex};
 
@@ -61,39 +63,76 @@ pub(super) struct Watcher {
     inner: Option<RecommendedWatcher>,
     paths: Arc<Mutex<BTreeSet<PathBuf>>>,
     folders: BTreeSet<PathBuf>,
+    /// A folder on the way to some file has come or gone. A watch ends with its folder.
+    is_outdated: Arc<AtomicBool>,
+    sender: Sender<Event>,
 }
 
 impl Watcher {
     pub fn new(sender: Sender<Event>) -> Self {
         let paths = Arc::new(Mutex::new(BTreeSet::<PathBuf>::new()));
-        let wanted = paths.clone();
-        let inner = notify::recommended_watcher(move |event: notify::Result<notify::Event>| {
-            let is_wanted = |path: &PathBuf| {
-                wanted
-                    .lock()
-                    .is_ok_and(|wanted| path.ancestors().take(2).any(|path| wanted.contains(path)))
-            };
-            if event.is_ok_and(|event| !event.kind.is_access() && event.paths.iter().any(is_wanted))
-            {
-                let _ = sender.send(Event::FileChanged);
+        let is_outdated = Arc::new(AtomicBool::new(false));
+        let on_event = {
+            let paths = paths.clone();
+            let is_outdated = is_outdated.clone();
+            let sender = sender.clone();
+            move |event: notify::Result<notify::Event>| {
+                let (Ok(event), Ok(wanted)) = (event, paths.lock()) else { return };
+                let is_wanted =
+                    |path: &PathBuf| path.ancestors().take(2).any(|path| wanted.contains(path));
+                let is_on_the_way = |path: &PathBuf| {
+                    !path.is_file() && wanted.iter().any(|file| file.starts_with(path))
+                };
+                let comes_or_goes = matches!(
+                    event.kind,
+                    EventKind::Create(_)
+                        | EventKind::Remove(_)
+                        | EventKind::Modify(ModifyKind::Name(_))
+                );
+                let has_moved = comes_or_goes && event.paths.iter().any(is_on_the_way);
+                is_outdated.fetch_or(has_moved, Ordering::Relaxed);
+                if has_moved || (!event.kind.is_access() && event.paths.iter().any(is_wanted)) {
+                    let _ = sender.send(Event::FileChanged);
+                }
             }
-        });
-        Self { inner: inner.ok(), paths, folders: BTreeSet::new() }
+        };
+        let inner = notify::recommended_watcher(on_event).ok();
+        Self { inner, paths, folders: BTreeSet::new(), is_outdated, sender }
     }
 
-    /// Watches each file's folder, because editors and compilers replace the file itself.
+    /// Watches each file's folder, because editors and compilers replace the file itself; and the
+    /// folders above, because `cargo clean` removes that folder too.
     pub fn follow(&mut self, paths: BTreeSet<PathBuf>) {
         let Some(inner) = &mut self.inner else { return };
-        for folder in paths
-            .iter()
-            .filter_map(|path| if path.is_dir() { Some(path.as_path()) } else { path.parent() })
+        self.paths.lock().into_iter().for_each(|mut wanted| wanted.clone_from(&paths));
+        let was_outdated = self.is_outdated.swap(false, Ordering::Relaxed);
+        if was_outdated {
+            std::mem::take(&mut self.folders).iter().for_each(|folder| _ = inner.unwatch(folder));
+        }
+        // From the top down, so that a folder made meanwhile is either seen here or reported.
+        let on_the_way: BTreeSet<&Path> = paths.iter().flat_map(|path| path.ancestors()).collect();
+        // By their real names, since the system gives a folder one watch however it is reached.
+        for folder in
+            on_the_way.into_iter().filter(|path| path.is_dir()).flat_map(Path::canonicalize)
         {
-            if !self.folders.contains(folder)
-                && inner.watch(folder, RecursiveMode::NonRecursive).is_ok()
+            if !self.folders.contains(&folder)
+                && inner.watch(&folder, RecursiveMode::NonRecursive).is_ok()
             {
-                self.folders.insert(folder.to_owned());
+                self.folders.insert(folder);
             }
         }
-        self.paths.lock().into_iter().for_each(|mut wanted| wanted.clone_from(&paths));
+        if was_outdated {
+            // A file may have been written while its folder had no watch.
+            let _ = self.sender.send(Event::FileChanged);
+        }
     }
+}
+
+/// The path as the watcher will report it: with the links among its folders resolved, as far as they exist.
+pub(super) fn real_path(path: &Path) -> Option<PathBuf> {
+    let whole = std::path::absolute(path).ok()?;
+    whole
+        .ancestors()
+        .skip(1)
+        .find_map(|folder| Some(folder.canonicalize().ok()?.join(whole.strip_prefix(folder).ok()?)))
 }

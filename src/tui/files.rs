@@ -7,12 +7,13 @@ use super::page::Selection;
 use super::scheduler::Status;
 use super::tabs;
 use super::workspace::{Disk, Workspace};
+use crate::atomic;
 use crate::error::{Error, Result};
 use crate::laws::trust;
 use crate::present::export;
+use crate::study::Reuse;
 use crossterm::event::KeyCode;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 
 /// Expands a leading `~`, as a shell would.
 fn typed_path(text: &str) -> PathBuf {
@@ -25,7 +26,7 @@ impl App {
     pub fn act_on_files(&mut self, action: Action) -> Result<()> {
         let session = self.workspace.session();
         match (action, session.path.clone(), self.page.panels.first()) {
-            (Action::Export, _, Some(panel)) if self.scheduler.status() == Status::Fresh => {
+            (Action::Export, _, Some(panel)) if self.scheduler.is_done() => {
                 let name = format!("{}-{}", tabs::ALL[self.tab].0, self.page.fields[0].value)
                     .to_lowercase()
                     .replace(' ', "-");
@@ -68,7 +69,13 @@ impl App {
             .ok_or_else(|| Error::input("give a file name, or press Esc"))?;
         match (purpose, self.page.panels.first()) {
             (Purpose::Export, Some(panel)) => {
-                let files = export::files(panel, &self.page.attachments, &path)?;
+                let mut panel = panel.clone();
+                if self.scheduler.status() == Status::Older {
+                    panel.mark_as_older();
+                }
+                let files = export::files(&panel, &self.page.attachments, &path)?;
+                let inputs = self.workspace.study.inputs();
+                files.iter().try_for_each(|(path, _)| atomic::refuse_input(path, &inputs))?;
                 if files.iter().all(|(path, _)| !path.exists()) {
                     return self.write_export(&files);
                 }
@@ -76,16 +83,12 @@ impl App {
             }
             (Purpose::SaveAs, _) => self.save_unless_overwriting(path)?,
             (Purpose::Open, _) => {
-                let ((session, own), old) = (crate::study::open(Some(&path))?, &self.workspace);
-                let (text, store) =
-                    (session.text.clone(), own.map_or_else(|| old.options.cache.clone(), Arc::new));
-                self.workspace = Workspace::open(
-                    session,
-                    &text,
-                    store,
-                    old.options.clone(),
-                    old.drafts.clone(),
-                )?;
+                let old = &self.workspace;
+                let is_stored_only = old.options.reuse == Reuse::StoredOnly;
+                let (session, run) = crate::study::run::open(Some(&path), is_stored_only)?;
+                let text = session.text.clone();
+                self.workspace =
+                    Workspace::open(session, &text, run, old.options.clone(), old.drafts.clone())?;
                 self.scheduler.clear();
                 self.selection = Selection {
                     pinned: std::mem::take(&mut self.selection.pinned),
@@ -98,7 +101,7 @@ impl App {
     }
 
     fn write_export(&mut self, files: &[(PathBuf, String)]) -> Result<()> {
-        export::write_all(files)?;
+        atomic::write_all(files, &self.workspace.study.inputs())?;
         self.say(format!(
             "wrote {}",
             files.iter().map(|(path, _)| path.display().to_string()).collect::<Vec<_>>().join(", ")
@@ -107,6 +110,7 @@ impl App {
     }
 
     fn save_unless_overwriting(&mut self, path: PathBuf) -> Result<()> {
+        self.workspace.refuse_to_save_over(&path)?;
         if !self.workspace.would_overwrite(&path) {
             return self.save(&path);
         }

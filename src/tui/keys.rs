@@ -69,7 +69,7 @@ use Key::{Control, Plain};
 pub(super) const BINDINGS: [Binding; 26] = [
     bind("1-7", "", "go to a tab", &[(letter('1'), Tab(0)), (letter('2'), Tab(1)), (letter('3'), Tab(2)), (letter('4'), Tab(3)), (letter('5'), Tab(4)), (letter('6'), Tab(5)), (letter('7'), Tab(6))]),
     bind("Esc", "stop", "stop computing", &[(Plain(KeyCode::Esc), Stop)]),
-    bind("r", "run", "run what waits, or was stopped", &[(letter('r'), Run)]),
+    bind("r", "run", "run what waits, or is older", &[(letter('r'), Run)]),
     bind("Tab", "view", "next view; Shift goes back", &[(Plain(KeyCode::Tab), View(1)), (Plain(KeyCode::BackTab), View(-1))]),
     bind("j k", "", "or down, up: choose a field", &[(letter('j'), Field(1)), (letter('k'), Field(-1)), (Plain(KeyCode::Down), Field(1)), (Plain(KeyCode::Up), Field(-1))]),
     bind("h l", "", "or left, right: change it", &[(letter('h'), Change(-1)), (letter('l'), Change(1)), (Plain(KeyCode::Left), Change(-1)), (Plain(KeyCode::Right), Change(1))]),

@@ -20,6 +20,8 @@ mod workspace;
 use crate::error::{Error, Result};
 use crate::present::terminal::Look;
 use crate::session::Session;
+use crate::study::Reuse;
+use crate::study::run::Run;
 use crate::study::store::Store;
 use app::{App, Request};
 use events::{Event, Watcher};
@@ -41,12 +43,18 @@ pub(crate) struct Options {
     pub plugins: Vec<PathBuf>,
     pub trusts_plugins: bool,
     pub is_ascii: bool,
-    /// For sessions that have no store of their own.
+    /// For all that is computed here. A run is only read.
     pub cache: Arc<Store>,
+    pub reuse: Reuse,
 }
 
 /// `text` is the session's with the command line's overrides in place.
-pub(crate) fn run(saved: Session, text: &str, store: Arc<Store>, options: Options) -> Result<()> {
+pub(crate) fn run(
+    saved: Session,
+    text: &str,
+    run: Option<Arc<Run>>,
+    options: Options,
+) -> Result<()> {
     let is_dumb = std::env::var("TERM").is_ok_and(|name| name == "dumb");
     if is_dumb || !(std::io::stdin().is_terminal() && std::io::stdout().is_terminal()) {
         return Err(Error::input(
@@ -57,7 +65,7 @@ pub(crate) fn run(saved: Session, text: &str, store: Arc<Store>, options: Option
     let (sender, receiver) = mpsc::channel();
     let look = Look::from_environment(options.is_ascii);
     let mut app = App::new(
-        Workspace::open(saved, text, store, options, draft::folder())?,
+        Workspace::open(saved, text, run, options, draft::folder())?,
         look,
         sender.clone(),
     );

@@ -118,6 +118,9 @@ impl Builder<'_> {
     }
 
     pub fn outline(&mut self) -> Option<Arc<Outline>> {
+        if !self.study.can_compute() && !self.study.holds(&OutlineJob) {
+            return Some(Arc::default());
+        }
         self.scheduler.want(self.study, "outline", 0, vec![OutlineJob], Launch::Now).pop()
     }
 
@@ -214,8 +217,14 @@ impl Builder<'_> {
     }
 
     pub fn case(&mut self) -> (String, usize, f64) {
-        let (law, frf, (mode, level)) =
-            (self.law(), &self.study.session.data.frf, self.study.featured());
+        self.case_at(self.study.featured().1)
+    }
+
+    /// The law, the mode and the level, which is `level` until the user picks one.
+    pub fn case_at(&mut self, level: f64) -> (String, usize, f64) {
+        let law = self.law();
+        let frf = &self.study.session.data.frf;
+        let mode = self.study.featured().0;
         let mode = self.number(
             "mode",
             Pick::Mode,

@@ -5,7 +5,7 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::progress::Progress;
 use crate::study::{Job, Key, Study};
 use std::any::Any;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::mpsc::Sender;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
@@ -31,6 +31,8 @@ pub(super) enum Launch {
 pub(super) enum Status {
     #[default]
     Fresh,
+    /// Done, but by an older solver.
+    Older,
     NotRun,
     Stale,
     Stopped,
@@ -42,10 +44,19 @@ pub(super) enum Status {
 #[derive(Default)]
 struct Work {
     results: Vec<Option<Shared>>,
+    /// For each result that a run holds from an older solver.
+    caveats: Vec<Option<String>>,
     faults: Vec<Error>,
     status: Status,
     /// The interface has been told of news that it has not looked at yet.
     is_announced: bool,
+}
+
+impl Work {
+    fn status(&self) -> Status {
+        let is_older = self.status == Status::Fresh && self.caveats.iter().any(Option::is_some);
+        if is_older { Status::Older } else { self.status.clone() }
+    }
 }
 
 struct Slot {
@@ -102,11 +113,12 @@ impl Scheduler {
         let keys_for =
             move |study: &Study| own.iter().map(|job| job.key(study)).collect::<Result<Vec<Key>>>();
         let keys = keys_for(study);
-        let (old, is_requested) = (self.slots.remove(name), self.is_requested);
+        let old = self.slots.remove(name);
+        let is_requested = self.is_requested;
         let is_kept = |slot: &Slot| {
             slot.keys == keys
                 && (!is_requested
-                    || matches!(lock(&slot.work).status, Status::Fresh | Status::Running(..)))
+                    || matches!(lock(&slot.work).status(), Status::Fresh | Status::Running(..)))
         };
         let slot = match old {
             Some(slot) if is_kept(&slot) => slot,
@@ -119,12 +131,7 @@ impl Scheduler {
                     progress: Progress::default(),
                     stale: old.map(Slot::retire).unwrap_or_default(),
                 };
-                slot.start(
-                    study,
-                    jobs,
-                    if is_requested && launch == Launch::OnRequest { Launch::Now } else { launch },
-                    self.sender.clone(),
-                );
+                slot.start(study, jobs, launch, is_requested, self.sender.clone());
                 slot
             }
         };
@@ -161,12 +168,23 @@ impl Scheduler {
 
     fn worst<'a>(slots: impl Iterator<Item = &'a Slot>) -> Option<Status> {
         slots
-            .map(|slot| lock(&slot.work).status.clone())
+            .map(|slot| lock(&slot.work).status())
             .reduce(|worst, next| if next > worst { next } else { worst })
     }
 
     pub fn status(&self) -> Status {
         Self::worst(self.visible.iter().filter_map(|name| self.slots.get(name))).unwrap_or_default()
+    }
+
+    /// Whether all that the view asked for is there, and is of its present inputs.
+    pub fn is_done(&self) -> bool {
+        matches!(self.status(), Status::Fresh | Status::Older)
+    }
+
+    /// Why results in the view may differ from what would be computed now.
+    pub fn caveats(&self) -> BTreeSet<String> {
+        let slots = self.visible.iter().filter_map(|name| self.slots.get(name));
+        slots.flat_map(|slot| lock(&slot.work).caveats.clone()).flatten().collect()
     }
 
     /// `None` before a tab's first visit.
@@ -201,30 +219,38 @@ impl Slot {
         study: &Study,
         jobs: Vec<J>,
         launch: Launch,
+        is_requested: bool,
         sender: Sender<Event>,
     ) {
         let mut work = lock(&self.work);
-        work.results = self
-            .keys
+        // An older result stays in view until its successor comes.
+        (work.results, work.caveats) = jobs
             .iter()
-            .flatten()
-            .map(|&key| study.lookup::<J>(key).map(|known| known as Shared))
-            .collect();
+            .map(|job| {
+                study
+                    .find(job)
+                    .map_or((None, None), |found| (Some(found.output as Shared), found.caveat))
+            })
+            .unzip();
+        let is_renewing =
+            is_requested && study.can_compute() && work.caveats.iter().any(Option::is_some);
+        let waits = launch == Launch::OnRequest && !is_requested;
         work.faults.extend(self.keys.as_ref().err().cloned());
-        work.status = match launch {
+        work.status = match waits {
             _ if self.keys.is_err() => Status::Failed,
-            _ if work.results.iter().all(Option::is_some) => Status::Fresh,
-            Launch::OnRequest if self.stale.is_empty() => Status::NotRun,
-            Launch::OnRequest => Status::Stale,
-            _ => Status::Running("starting".into(), 0.0),
+            _ if work.results.iter().all(Option::is_some) && !is_renewing => Status::Fresh,
+            true if self.stale.is_empty() => Status::NotRun,
+            true => Status::Stale,
+            false => Status::Running("starting".into(), 0.0),
         };
         if matches!(work.status, Status::Running(..)) {
-            let worker = Arc::new(Worker { work: self.work.clone(), sender });
+            let worker = Arc::new(Worker { work: self.work.clone(), sender, is_renewing });
             let listener = worker.clone();
             self.progress = Progress::new(move |stage, share| {
                 listener.tell(|work| work.status = Status::Running(stage.to_owned(), share))
             });
-            let (study, progress) = (study.clone(), self.progress.clone());
+            let study = if is_renewing { study.recomputing() } else { study.clone() };
+            let progress = self.progress.clone();
             std::thread::spawn(move || worker.run(&study, &jobs, launch, &progress));
         }
     }
@@ -233,6 +259,8 @@ impl Slot {
 struct Worker {
     work: Arc<Mutex<Work>>,
     sender: Sender<Event>,
+    /// It replaces the results of an older solver.
+    is_renewing: bool,
 }
 
 impl Worker {
@@ -251,7 +279,10 @@ impl Worker {
             if is_final || shown[index].is_none_or(|then| then.elapsed() > PARTIAL_INTERVAL) {
                 shown[index] = Some(Instant::now());
                 let output: Shared = Arc::new(output.clone());
-                self.tell(|work| work.results[index] = Some(output));
+                self.tell(|work| {
+                    work.results[index] = Some(output);
+                    work.caveats[index].take_if(|_| self.is_renewing);
+                });
             }
         };
         let size = if launch == Launch::InTurn { 1 } else { jobs.len().max(1) };

@@ -217,3 +217,36 @@ fn an_outside_edit_is_picked_up_and_never_overwritten_unasked() {
     bench.shows("us", "saved");
     assert_eq!(std::fs::read_to_string(&path).unwrap(), text.replace("\"10 mm\"\n", "\"32 mm\"\n"));
 }
+
+#[test]
+fn no_key_writes_over_a_file_that_the_session_reads() {
+    let folder = tempfile::tempdir().unwrap();
+    let (session, modes) = (folder.path().join("s.toml"), folder.path().join("modes.csv"));
+    std::fs::write(&modes, "frequency\n1.6\n").unwrap();
+    std::fs::write(&session, format!("{}\n[measured]\nfiles = ['modes.csv']", EXAMPLES[2].1))
+        .unwrap();
+    let mut bench = Bench::new(Session::open(&session).unwrap());
+    bench.shows("2", " fresh ");
+    bench.shows(&format!("e{}\n", modes.with_extension("").display()), "an input of");
+    bench.shows(&format!("\x1bS{}\n", modes.display()), "an input of");
+    assert_eq!(std::fs::read_to_string(&modes).unwrap(), "frequency\n1.6\n");
+    assert_eq!(std::fs::read_dir(folder.path()).unwrap().count(), 2);
+}
+
+#[test]
+fn a_default_that_a_field_shows_can_be_entered_unchanged() {
+    let mut bench = Bench::lap_joint();
+    bench.shows("2", " fresh ");
+    bench.shows("\t\t\t", "auto");
+    bench.keys("k\n\n");
+    assert!(bench.app.dialog.is_none() && !bench.app.workspace.is_dirty());
+}
+
+#[test]
+fn the_outline_s_warnings_follow_the_knees() {
+    let mut bench = Bench::lap_joint();
+    bench.shows("", " fresh ");
+    bench.shows(":joints.bolts.slip_knee = 2\n", "the slip knee of `bolts` is 2 m");
+    bench.keys(":joints.bolts.slip_knee = 2e-6\n");
+    assert!(!bench.screen(SMALL).contains("slip knee of"));
+}

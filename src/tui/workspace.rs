@@ -7,7 +7,7 @@ use crate::error::{Error, Result};
 use crate::formats::text;
 use crate::laws::trust;
 use crate::session::Session;
-use crate::study::store::Store;
+use crate::study::run::Run;
 use crate::study::{Study, plugins};
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
@@ -47,11 +47,16 @@ impl Workspace {
     pub fn open(
         saved: Session,
         text: &str,
-        store: Arc<Store>,
+        run: Option<Arc<Run>>,
         options: Options,
         drafts: Option<PathBuf>,
     ) -> Result<Self> {
-        let study = Study::new(saved.with_text(text)?, crate::laws::Registry::built_in(), store)?;
+        let study = Study::new(
+            saved.with_text(text)?,
+            crate::laws::Registry::built_in(),
+            options.cache.clone(),
+        )?
+        .over(run, options.reuse);
         let variant = if text == saved.text { String::new() } else { text.to_owned() };
         let (clean, base, seen) = (text.to_owned(), saved.text.clone(), saved.text);
         let (undo, redo, plugin_faults, withheld, answered, news) = Default::default();
@@ -196,6 +201,13 @@ impl Workspace {
                 || text::read(path).ok().is_none_or(|text| text != self.base))
     }
 
+    /// Of all the files that the session reads, only its own may be saved over.
+    pub fn refuse_to_save_over(&self, path: &Path) -> Result<()> {
+        let is_own =
+            self.session().path.as_ref().is_some_and(|own| atomic::is_same_file(own, path));
+        if is_own { Ok(()) } else { atomic::refuse_input(path, &self.study.inputs()) }
+    }
+
     pub fn save(&mut self, path: &Path) -> Result<()> {
         let has_moved = path.parent().unwrap_or(Path::new("")) != self.session().folder;
         let text =
@@ -214,7 +226,9 @@ impl Workspace {
         let Some(path) = self.session().path.clone() else {
             return self.reload_with(self.session().clone());
         };
-        let (session, before) = (Session::open(&path)?, self.session().text.clone());
+        let mut session = Session::open(&path)?;
+        session.run.clone_from(&self.session().run);
+        let before = self.session().text.clone();
         let text = session.text.clone();
         self.reload_with(session)?;
         self.undo.extend((before != text).then_some(before));
@@ -232,16 +246,9 @@ impl Workspace {
         if self.is_dirty() { Ok(Disk::Conflict) } else { self.take_file().map(|()| Disk::Reloaded) }
     }
 
+    /// A symbolic link counts both as itself and as its target.
     pub fn watched_paths(&self) -> BTreeSet<PathBuf> {
-        let session = self.session();
-        let named = session
-            .files()
-            .into_iter()
-            .map(|(_, file)| session.resolve(file))
-            .chain(session.path.clone())
-            .chain(self.study.imports.included().iter().cloned());
-        let all = named.chain(self.study.registry.watched_paths().iter().cloned());
-        all.filter_map(|path| path.canonicalize().or_else(|_| std::path::absolute(&path)).ok())
-            .collect()
+        let both = |path: PathBuf| [path.canonicalize().ok(), super::events::real_path(&path)];
+        self.study.files_read().into_iter().flat_map(both).flatten().collect()
     }
 }

@@ -11,8 +11,9 @@ mod shells;
 use crate::error::Result;
 use crate::progress::Progress;
 use crate::session::Session;
-use crate::study::{Job, Key, Study};
+use crate::study::{Job, Key, Study, key};
 use serde::{Deserialize, Serialize};
+use std::sync::LazyLock;
 
 pub(crate) const TABLES: [&str; 3] = ["shell", "nonlinear", "reduction"];
 
@@ -87,15 +88,28 @@ struct Bench {
     condensation: std::cell::OnceCell<Result<[f64; 3]>>,
 }
 
+/// The digest of the running program, or else a number that no other process has.
+static BUILD: LazyLock<String> = LazyLock::new(|| {
+    let digest = || {
+        let program = std::fs::File::open(std::env::current_exe()?)?;
+        std::io::Result::Ok(blake3::Hasher::new().update_reader(program)?.finalize().to_string())
+    };
+    digest().unwrap_or_else(|_| fastrand::u128(..).to_string())
+});
+
 /// Runs the checks whose table or name holds this text.
-#[derive(Clone, Default)]
+#[derive(Clone, Default, Serialize, Deserialize)]
 pub(crate) struct VerifyJob(pub String);
 
 impl Job for VerifyJob {
     type Output = Vec<Check>;
 
-    fn key(&self, _: &Study) -> Result<Key> {
-        Ok(Key::of("verify", &self.0))
+    const KIND: &'static str = "verify";
+    const VERSION: u32 = 2;
+    const IS_OF_THIS_BUILD: bool = true;
+
+    fn inputs(&self, _: &Study) -> Result<Key> {
+        Ok(key!(only = self.0, build = *BUILD))
     }
 
     fn compute(
@@ -123,7 +137,7 @@ impl Job for VerifyJob {
         let rows: Vec<_> = rows.filter(is_wanted).collect();
         let check = |(index, &(table, &(name, tolerance, measure))): (usize, &(&str, &Row))| {
             progress.report("verifying", index as f64 / rows.len() as f64)?;
-            let outcome = measure(&bench);
+            let outcome = measure(&bench).inspect_err(|fault| progress.pass_over(fault));
             let passed = outcome.as_ref().is_ok_and(|deviation| deviation.abs() <= tolerance);
             Ok(Check {
                 table: table.into(),

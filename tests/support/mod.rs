@@ -7,8 +7,10 @@
 pub mod terminal;
 
 use serde_json::Value;
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output};
+use std::time::SystemTime;
 
 pub const PROGRAM: &str = env!("CARGO_BIN_EXE_jointbench");
 pub const ROOT: &str = env!("CARGO_MANIFEST_DIR");
@@ -98,6 +100,33 @@ impl Home {
         let message = String::from_utf8_lossy(&output.stderr).into_owned();
         assert_eq!(output.status.code(), Some(status), "`{line}`: {message}");
         message
+    }
+
+    /// Copies a folder of `tests/fixtures`.
+    pub fn copy_fixture(&self, fixture: &str, to: &str) {
+        let from = Path::new(ROOT).join("tests/fixtures").join(fixture);
+        for file in files_under(&from) {
+            let copy = self.path(to).join(file.strip_prefix(&from).unwrap());
+            std::fs::create_dir_all(copy.parent().unwrap()).unwrap();
+            std::fs::copy(&file, copy).unwrap();
+        }
+    }
+
+    /// Replaces text that must be there.
+    #[track_caller]
+    pub fn edit(&self, name: &str, old: &str, new: &str) {
+        assert!(self.read(name).contains(old), "no `{old}` in {name}");
+        self.write(name, self.read(name).replace(old, new));
+    }
+
+    /// Each file's time of writing and contents.
+    pub fn state_of(&self, folder: &str) -> BTreeMap<PathBuf, (SystemTime, Vec<u8>)> {
+        let state = |path: PathBuf| {
+            let state =
+                (path.metadata().unwrap().modified().unwrap(), std::fs::read(&path).unwrap());
+            (path, state)
+        };
+        self.files_in(folder).into_iter().map(state).collect()
     }
 
     pub fn files_in(&self, folder: &str) -> Vec<PathBuf> {

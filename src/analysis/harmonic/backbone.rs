@@ -130,6 +130,7 @@ pub(crate) fn trace(
             points.push(point);
         });
     problem.progress.check()?;
+    let outcome = outcome.inspect_err(|fault| problem.progress.pass_over(fault));
     let motions: Vec<Point> = points.iter().map(|point| point.motion.clone()).collect();
     let warnings = outcome
         .as_ref()

@@ -4,6 +4,7 @@ use super::{Effort, Forced, Point, Problem};
 use crate::error::{Error, Result};
 use crate::numerics::continuation::{Continuation, Step};
 use crate::numerics::{hertz, radians, vector};
+use crate::progress::Progress;
 use serde::{Deserialize, Serialize};
 use std::ops::Range;
 
@@ -52,8 +53,9 @@ pub(crate) fn trace(
         sweep,
         branch: Branch::default(),
     };
-    let outcome = tracer.follow(problem.tolerance, on_point);
+    let outcome = tracer.follow(problem, on_point);
     problem.progress.check()?;
+    let outcome = outcome.inspect_err(|fault| problem.progress.pass_over(fault));
     let mut branch =
         Branch { effort: tracer.curve.effort, is_complete: outcome.is_ok(), ..tracer.branch };
     branch.warnings.extend(outcome.err().map(|fault| fault.to_string()));
@@ -86,7 +88,7 @@ struct Tracer<'a> {
 }
 
 impl Tracer<'_> {
-    fn follow(&mut self, tolerance: f64, on_point: &mut dyn FnMut(&Point)) -> Result<()> {
+    fn follow(&mut self, problem: Problem<'_>, on_point: &mut dyn FnMut(&Point)) -> Result<()> {
         let [first, last] = self.sweep.band.map(radians);
         let start = self.curve.start(first)?.ok_or_else(|| {
             Error::analysis(format!("no solution was found at {:.4} Hz, where the band starts; start further from the resonance", hertz(first)))
@@ -96,11 +98,11 @@ impl Tracer<'_> {
             start,
             if self.sweep.is_open_ended { last * beyond } else { last },
             self.sweep.step,
-            tolerance,
+            problem.tolerance,
         );
         path.allow_overhang(first * (first / last).clamp(0.7, 1.4));
         let outcome = self.advance(&mut path, on_point);
-        self.refine(&path);
+        self.refine(&path, problem.progress);
         outcome
     }
 
@@ -140,7 +142,7 @@ impl Tracer<'_> {
     }
 
     /// Inserts the folds and the peak between the steps.
-    fn refine(&mut self, path: &Continuation) {
+    fn refine(&mut self, path: &Continuation, progress: &Progress) {
         let Sweep { sensor, elements, .. } = self.sweep;
         let points = &mut self.branch.points;
         let mut found = Vec::new();
@@ -151,7 +153,8 @@ impl Tracer<'_> {
             let omegas = [index - 1, index, index + 1].map(|i| radians(points[i].frequency_hz));
             let mut locate =
                 |values: [f64; 3], measure: &dyn Fn(&Forced<'_>, &[f64]) -> f64, is_fold: bool| {
-                    let Ok(Some(solution)) = path.extremum(&mut self.curve, index, values, measure)
+                    let located = path.extremum(&mut self.curve, index, values, measure);
+                    let Ok(Some(solution)) = located.inspect_err(|fault| progress.pass_over(fault))
                     else {
                         return false;
                     };

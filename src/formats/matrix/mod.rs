@@ -20,7 +20,7 @@ const BYTES_PER_LINE: f64 = 400.0;
 pub(crate) type Label = (i64, u8);
 type Triplet = (usize, usize, f64);
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, serde::Serialize)]
 pub(crate) struct LabelledMatrix {
     pub name: Option<String>,
     pub rows: usize,

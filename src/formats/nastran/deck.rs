@@ -1,8 +1,9 @@
 //! A deck ready to assemble: in its own units, with every reference turned into an index.
 
 use crate::formats::frame::{Axes, Vector};
+use serde::Serialize;
 
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize)]
 pub(crate) struct Deck {
     /// Grids, shells, properties, materials, bushes, springs and masses are in order of id.
     pub grids: Vec<Grid>,
@@ -18,11 +19,14 @@ pub(crate) struct Deck {
     pub mass_factor: f64,
     /// PARAM COUPMASS; otherwise the mass is lumped.
     pub coupled_mass: bool,
+    /// These two do not change the model, so they stay out of its digest.
+    #[serde(skip)]
     pub notes: Vec<String>,
+    #[serde(skip)]
     pub included: Vec<std::path::PathBuf>,
 }
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize)]
 pub(crate) struct Grid {
     pub id: u64,
     /// In the basic system.
@@ -33,7 +37,7 @@ pub(crate) struct Grid {
     pub fixed: [bool; 6],
 }
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize)]
 pub(crate) struct Shell {
     pub id: u64,
     /// Three or four distinct grids.
@@ -41,7 +45,7 @@ pub(crate) struct Shell {
     pub property: usize,
 }
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize)]
 pub(crate) struct ShellProperty {
     pub id: u64,
     pub thickness: f64,
@@ -58,7 +62,7 @@ pub(crate) struct ShellProperty {
     pub nonstructural_mass: f64,
 }
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize)]
 pub(crate) struct Material {
     pub id: u64,
     pub youngs_modulus: f64,
@@ -67,7 +71,7 @@ pub(crate) struct Material {
     pub density: f64,
 }
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize)]
 pub(crate) struct Bush {
     pub id: u64,
     pub property_id: u64,
@@ -83,7 +87,7 @@ pub(crate) struct Bush {
     pub damping: [f64; 6],
 }
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize)]
 pub(crate) struct Spring {
     pub id: u64,
     pub stiffness: f64,
@@ -94,7 +98,7 @@ pub(crate) struct Spring {
 }
 
 /// No component is dependent twice, or both dependent and fixed.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize)]
 pub(crate) struct RigidElement {
     pub id: u64,
     pub independent_grid: usize,
@@ -103,7 +107,7 @@ pub(crate) struct RigidElement {
     pub dependent_grids: Vec<usize>,
 }
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize)]
 pub(crate) struct PointMass {
     pub id: u64,
     pub grid: usize,

@@ -16,17 +16,22 @@ use super::notes::Notes;
 use super::{bulk, text};
 use crate::error::{Error, Result};
 use grids::Geometry;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use table::Table;
 
 pub(crate) fn read(path: impl AsRef<Path>) -> Result<Deck> {
-    parse(&text::read(&path)?, path.as_ref())
+    read_copy(path.as_ref(), &[])
+}
+
+/// For a deck that has been copied: its INCLUDEs read `included` in turn, whatever they name.
+pub(crate) fn read_copy(path: &Path, included: &[PathBuf]) -> Result<Deck> {
+    parse(&text::read(path)?, path, included)
 }
 
 /// `path` names the text in messages and anchors its INCLUDEs.
-pub(super) fn parse(text: &str, path: &Path) -> Result<Deck> {
+pub(super) fn parse(text: &str, path: &Path, copies: &[PathBuf]) -> Result<Deck> {
     let mut notes = Notes::default();
-    let source = source::load(text, path, &mut notes)?;
+    let source = source::load(text, path, copies, &mut notes)?;
     let control = control::read(&source.case_control, &mut notes)?;
     let mut cards = bulk::cards(&source.bulk)?;
     // A parameter in the case control overrides one in the bulk data, so it comes last.

@@ -25,12 +25,19 @@ struct Loader {
     /// The files being read, outermost first.
     open: Vec<PathBuf>,
     included: Vec<PathBuf>,
+    /// What each INCLUDE reads in place of the file that it names, if the deck is a copy.
+    copies: Vec<PathBuf>,
     bytes: u64,
     ended: bool,
 }
 
-pub(super) fn load(text: &str, path: &Path, notes: &mut Notes) -> Result<Source> {
-    let mut loader = Loader::default();
+pub(super) fn load(
+    text: &str,
+    path: &Path,
+    copies: &[PathBuf],
+    notes: &mut Notes,
+) -> Result<Source> {
+    let mut loader = Loader { copies: copies.to_vec(), ..Loader::default() };
     loader.expand(text, path)?;
     let (mut lines, included) = (loader.lines, loader.included);
     let find = |lines: &[Line], keyword| lines.iter().position(|line| line.keyword() == keyword);
@@ -88,8 +95,10 @@ impl Loader {
         // Solvers differ on whether a name starts from the including file or from the main deck.
         let anchors = [Some(&*place.file), self.open.first().map(PathBuf::as_path)];
         let folders = anchors.into_iter().flatten().filter_map(Path::parent);
-        let path =
+        let named =
             folders.map(|folder| folder.join(name.replace('\\', "/"))).find(|path| path.exists());
+        let copy = self.copies.get(self.included.len()).cloned();
+        let path = copy.or(named);
         let refuse = |cause: &str| place.error(format!("INCLUDE {}: {cause}", quote(name)));
         let path = path.ok_or_else(|| refuse("no such file; check its path and letter case"))?;
         if self.open.contains(&identity(&path)) {

@@ -3,7 +3,7 @@ use crate::formats::nastran::{self, Deck};
 use std::fs;
 
 fn parse(text: &str) -> Result<Deck> {
-    nastran::parse(text, "deck.bdf".as_ref())
+    nastran::parse(text, "deck.bdf".as_ref(), &[])
 }
 
 fn with(cards: &str) -> Result<Deck> {

@@ -91,7 +91,7 @@ fn decks() {
     fuzz(&[BRACKET.as_bytes()], |bytes| {
         // The folder does not exist, so an INCLUDE made by chance finds nothing in it.
         let found =
-            text::decode(bytes).and_then(|text| nastran::parse(&text, "absent/deck".as_ref()));
+            text::decode(bytes).and_then(|text| nastran::parse(&text, "absent/deck".as_ref(), &[]));
         let Ok(deck) = found else { return false };
         let grids = deck.grids.iter().map(|grid| (grid.position, grid.axes));
         for (position, axes) in

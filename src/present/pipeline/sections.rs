@@ -10,9 +10,12 @@ use crate::present::views::{self, Ordinate};
 use crate::present::{files, json};
 use crate::progress::Progress;
 use crate::study::frf::Response;
-use crate::study::outline::{Outline, OutlineJob};
-use crate::study::{Job, SOLVER_VERSION, Study, store};
+use crate::study::outline::Outline;
+use crate::study::run::Log;
+use crate::study::spectrum::SpectrumJob;
+use crate::study::{Job, Study, store};
 use serde_json::{Map, Value, json};
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 const SHAPES: usize = 6;
@@ -27,12 +30,24 @@ struct Writer<'a> {
     document: Map<String, Value>,
     files: Vec<(String, String)>,
     is_complete: bool,
+    /// The results that went in.
+    log: Log,
+}
+
+pub(super) struct Outputs {
+    /// Names and contents.
+    pub files: Vec<(String, String)>,
+    /// For `results.json`.
+    pub document: Map<String, Value>,
+    /// Whether every result ran to its end.
+    pub is_complete: bool,
+    /// Which results are of an older solver.
+    pub caveats: Vec<String>,
 }
 
 impl Plan {
-    /// Names and contents, and whether every result ran to its end.
-    pub fn files(&self, study: &Study, faults: &[String]) -> (Vec<(String, String)>, bool) {
-        let outline = study.run(&OutlineJob, &Progress::default()).unwrap_or_default();
+    pub(super) fn outputs(&self, study: &Study, faults: &[String]) -> Outputs {
+        let outline = study.outline(&Progress::default()).unwrap_or_default();
         let projection = Projection::all(&outline)[0];
         let mut writer = Writer {
             plan: self,
@@ -43,11 +58,9 @@ impl Plan {
             document: Map::new(),
             files: Vec::new(),
             is_complete: true,
+            log: Log::default(),
         };
-        writer.document.extend([
-            ("version".to_owned(), FORMAT_VERSION.into()),
-            ("solver".to_owned(), SOLVER_VERSION.into()),
-        ]);
+        writer.document.insert("version".into(), FORMAT_VERSION.into());
         writer.linear(faults);
         writer.calibration();
         writer.responses();
@@ -55,13 +68,12 @@ impl Plan {
         writer.transient();
         writer.reduction();
         writer.provenance();
-        let Writer { sections, document, mut files, is_complete, .. } = writer;
-        files.push(("results.json".into(), format!("{}\n", Value::from(document))));
-        files.push((
-            "report.html".into(),
-            report::page(study.session.title(), &sections, &study.session.text),
-        ));
-        (files, is_complete)
+        let Writer { mut sections, document, mut files, is_complete, log, .. } = writer;
+        let caveats = log.caveats();
+        sections[0].notes.splice(..0, caveats.iter().cloned());
+        let page = report::page(study.session.title(), &sections, &study.session.text);
+        files.push(("report.html".into(), page));
+        Outputs { files, document, is_complete, caveats }
     }
 }
 
@@ -71,7 +83,14 @@ fn those(responses: &[Arc<Response>], is_kept: impl Fn(&Response) -> bool) -> Ve
 
 impl Writer<'_> {
     fn stored<J: Job>(&self, jobs: &[J]) -> Vec<Arc<J::Output>> {
-        jobs.iter().filter_map(|job| self.study.known(job)).collect()
+        let result = |job: &J| match self.study.find(job) {
+            Some(found) => {
+                self.log.add(found.entry, found.caveat);
+                Some(found.output)
+            }
+            None => self.study.unstored(job),
+        };
+        jobs.iter().filter_map(result).collect()
     }
 
     fn section(&mut self, heading: &'static str, panels: Vec<Panel>, notes: Vec<String>) {
@@ -108,7 +127,7 @@ impl Writer<'_> {
                 views::spectra::broadband(
                     curve,
                     0,
-                    &outline.sensors[0].name,
+                    outline.sensors.first().map_or("1", |sensor| &sensor.name),
                     Ordinate::Logarithmic,
                     &measured,
                 )
@@ -278,9 +297,17 @@ impl Writer<'_> {
             self.section("Verification", vec![views::checks(&checks)], Vec::new());
             self.document.insert("checks".into(), json!(*checks));
         }
+        let entries = self.log.entries();
+        let solvers: BTreeSet<_> =
+            entries.iter().map(|entry| (&entry.kind, entry.solver_version)).collect();
+        let oldest = solvers.iter().map(|(_, version)| *version).min();
+        self.document.insert("solver".into(), oldest.unwrap_or(SpectrumJob::VERSION).into());
+        self.document.insert("results".into(), self.log.to_json());
+        let solvers = solvers
+            .into_iter()
+            .map(|(kind, version)| vec![Cell::text(kind), Cell::count(version as usize)]);
         let versions = vec![
             ("jointbench", env!("CARGO_PKG_VERSION").to_owned()),
-            ("solver", SOLVER_VERSION.to_string()),
             ("session format", self.study.session.data.version.to_string()),
             ("result format", store::FORMAT_VERSION.to_string()),
             ("plugin ABI", jointbench_plugin_api::abi::VERSION.to_string()),
@@ -303,6 +330,7 @@ impl Writer<'_> {
         });
         let panels = vec![
             Panel::facts("Versions", versions),
+            Panel::table("Solvers", &["result", "version"], solvers),
             Panel::table("Laws and plugins", &["name", "law", "source", "BLAKE3"], rows),
         ];
         self.section("Versions", panels, Vec::new());

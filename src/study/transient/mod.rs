@@ -3,7 +3,7 @@
 mod setting;
 
 use super::condensed::JointScales;
-use super::{Job, Key, Study};
+use super::{Job, Key, Study, key};
 use crate::analysis::harmonic::{Alternating, Point};
 use crate::analysis::reduction::Method;
 use crate::analysis::transient::History;
@@ -97,25 +97,23 @@ impl Study {
 impl Job for TransientJob {
     type Output = Transient;
 
-    fn key(&self, study: &Study) -> Result<Key> {
-        let (data, table) = (&study.session.data, &study.session.data.transient);
-        let settings = (
-            table.sweep_to,
-            table.duration,
-            table.steps_per_period,
-            table.periods,
-            table.tolerance,
-            study.kept_modes(self.method),
-        );
-        Ok(Key::of(
-            "transient",
-            (
-                study.balance_key(&self.law)?,
-                self,
-                settings,
-                &data.frf.bands,
-                self.mode.unwrap_or(data.frf.modes[0]),
-            ),
+    const KIND: &'static str = "transient";
+    const VERSION: u32 = 2;
+
+    fn inputs(&self, study: &Study) -> Result<Key> {
+        let data = &study.session.data;
+        let table = &data.transient;
+        Ok(key!(
+            job = self,
+            balance = study.balance_key(&self.law)?,
+            bands = data.frf.bands,
+            mode = self.mode.unwrap_or(data.frf.modes[0]),
+            sweep_to = table.sweep_to,
+            duration = table.duration,
+            steps_per_period = table.steps_per_period,
+            periods = table.periods,
+            tolerance = table.tolerance,
+            kept_modes = study.kept_modes(self.method),
         ))
     }
 

@@ -283,7 +283,11 @@ impl Setting<'_> {
         if !has_held {
             let solved = self.balance(plan, Some(self.guess_from(&result.history)));
             self.progress.check()?;
-            result.balance = solved.ok().flatten().map(|(point, _)| point);
+            result.balance = solved
+                .inspect_err(|fault| self.progress.pass_over(fault))
+                .ok()
+                .flatten()
+                .map(|(point, _)| point);
             // Newmark's period error alone can turn the phase of a lightly damped resonance.
             has_held =
                 is_settled && result.balance.as_ref().map(at_sensor).is_some_and(is_at_start);

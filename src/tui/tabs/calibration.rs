@@ -3,7 +3,6 @@ use crate::present::views::calibration;
 use crate::study::calibration::CalibrationJob;
 use crate::tui::keys::Action;
 use crate::tui::page::Builder;
-use crate::tui::scheduler::Status;
 
 const NO_DATA: &str = "There are no measured modes to calibrate against. Name a CSV or universal file under `[measured]`: press : and type\n\nmeasured.files = [\"modes.csv\"]";
 
@@ -36,7 +35,7 @@ pub(super) fn build(builder: &mut Builder<'_>) {
         Some(panel(&result))
     });
     // The bars leave room at any size, and the search is worth watching.
-    let is_done = builder.scheduler.status() == Status::Fresh;
+    let is_done = builder.scheduler.is_done();
     if views == ["errors"] {
         builder.page.panels.push(if is_done {
             calibration::parameters(&result)

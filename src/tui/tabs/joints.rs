@@ -1,8 +1,9 @@
 use crate::present::number;
 use crate::present::panel::Panel;
 use crate::present::views::joints;
-use crate::study::condensed::JointsJob;
+use crate::study::condensed::{JointScales, JointsJob};
 use crate::tui::page::{Builder, Pick, Target};
+use std::sync::Arc;
 
 const TEMPLATE: &str = "k*knee*atan(r/knee)";
 
@@ -14,7 +15,7 @@ pub(super) fn build(builder: &mut Builder<'_>) {
     builder.law_parameters(&law, usize::MAX);
     formula_fields(builder, &law);
     let has_joints = !data.joints.is_empty() && data.force.is_some();
-    let scales = has_joints.then(|| builder.want("joints", JointsJob)).flatten();
+    let scales = has_joints.then(|| scales(builder)).flatten();
     if data.joints.values().any(|group| group.slip_knee.is_none()) {
         builder.key("knee force", "knees.force", number::short(data.knees.force.0), &[]);
     }
@@ -49,6 +50,18 @@ pub(super) fn build(builder: &mut Builder<'_>) {
         builder.page.readout = format!("loop area {} k knee²", number::significant(area, 3));
     }
     builder.page.facts.extend(scales.map(|scales| ("Joints", joints::facts(&scales))));
+}
+
+/// A run has them in each of its branches.
+fn scales(builder: &mut Builder<'_>) -> Option<Arc<JointScales>> {
+    let study = builder.study;
+    let (mode, level) = study.featured();
+    let branch = study.frf_job(&study.session.data.frf.laws[0], mode, level);
+    if !study.holds(&branch) {
+        return builder.want("joints", JointsJob);
+    }
+    let response = builder.want("joints of the run", branch)?;
+    Some(Arc::new(response.reference.joints.clone()))
 }
 
 fn formula_fields(builder: &mut Builder<'_>, law: &str) {

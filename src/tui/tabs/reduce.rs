@@ -4,7 +4,7 @@ use crate::present::{files, number};
 use crate::study::frf::FrfJob;
 use crate::study::reduction::{BasisJob, ReducedModelJob};
 use crate::tui::page::Builder;
-use crate::tui::scheduler::{Launch, Status};
+use crate::tui::scheduler::Launch;
 
 const VIEWS: [&str; 7] =
     ["convergence", "table", "curves", "neighbours", "participation", "eigenvalues", "step size"];
@@ -20,24 +20,34 @@ const SUMMARY: [(&str, Method, Neighbours); 6] = [
 
 pub(super) fn build(builder: &mut Builder<'_>) {
     let views = builder.views(&VIEWS, &["curves", "table", "convergence", "neighbours"]);
-    let (study, (law, mode, level)) = (builder.study, builder.case());
+    let study = builder.study;
+    // A run reduces at its highest level only.
+    let frf = &study.session.data.frf;
+    let in_run = FrfJob {
+        method: Method::Modal,
+        ..study.frf_job(&frf.laws[0], frf.modes[0], study.top_level())
+    };
+    let usual_level = if study.holds(&in_run) { in_run.level } else { study.featured().1 };
+    let (law, mode, level) = builder.case_at(usual_level);
     let table = &study.session.data.reduction;
     builder.key("modal modes", "reduction.modal_modes", table.modal_modes, &[]);
     builder.key("kept modes", "reduction.kept_modes", table.kept_modes, &[]);
     builder.key("attachments", "reduction.attachments", table.attachments, &[]);
     builder.list_key("neighbours", "reduction.neighbour_counts", &table.neighbour_counts);
-    let basis = builder.want("basis", BasisJob { law: law.clone(), mode });
+    let own = BasisJob { law: law.clone(), mode };
+    let basis_job = if views[0] == "step size" { own } else { study.basis_job(&law, mode) };
+    let basis = builder.want("basis", basis_job);
     // The branches wait for the basis, so that nothing else runs while they are timed.
-    let is_ready = builder.scheduler.status() == Status::Fresh;
-    let is_smooth = study.recipe(&law).is_ok_and(|recipe| recipe.is_smooth());
-    let jobs: Vec<FrfJob> = study
-        .comparison_jobs(&law, mode, level)
-        .into_iter()
-        .filter(|job| is_smooth || job.method != Method::Taylor)
-        .collect();
+    let is_ready = builder.scheduler.is_done();
+    let mut jobs = study.comparison_jobs(&law, mode, level);
+    let is_smooth = jobs.iter().all(|job| study.is_expandable(job));
+    jobs.retain(|job| study.is_expandable(job));
     let responses =
         if is_ready { builder.want_all("reductions", jobs, Launch::InTurn) } else { Vec::new() };
-    if views[0] == "table" && is_ready {
+    // The matrices are no part of a run, and today's would not be those of an older solver's table.
+    let can_export =
+        study.can_compute() && study.has_every_law() && builder.scheduler.caveats().is_empty();
+    if views[0] == "table" && is_ready && can_export {
         let job = FrfJob { method: Method::Residual, ..study.frf_job(&law, mode, level) };
         let model = builder.want("model", ReducedModelJob(job));
         builder.page.attachments = model.map(files::of_reduced_model).unwrap_or_default();

@@ -1,5 +1,11 @@
 //! Nothing is lost and nothing is computed twice: the cache, and the folder of a run.
 
+mod first_release;
+mod inputs;
+#[path = "../plugin_support/mod.rs"]
+mod plugin_support;
+mod runs;
+#[path = "../support/mod.rs"]
 mod support;
 use serde_json::Value;
 use std::process::Stdio;
@@ -122,20 +128,6 @@ fn a_whole_run_writes_a_self_contained_report() {
         report.matches("<svg").count() > 30 && !report.contains("src=") && !report.contains("NaN")
     );
     assert_eq!(list(&home.json("inspect out/modes.uff")["modes"]).len(), 10);
-}
-
-/// If this fails, a change has cut users off from their stored runs: add a migration.
-#[test]
-fn a_run_stored_by_the_first_release_opens_whole() {
-    let (home, stored) =
-        (Home::new(), std::path::Path::new(ROOT).join("tests/fixtures/runs-0.1.0/patches"));
-    std::fs::create_dir_all(home.path("old/results")).unwrap();
-    std::fs::copy(stored.join("session.toml"), home.path("old/session.toml")).unwrap();
-    for entry in std::fs::read_dir(stored.join("results")).unwrap().flatten() {
-        std::fs::copy(entry.path(), home.path("old/results").join(entry.file_name())).unwrap();
-    }
-    let result = home.json("run old --out old");
-    assert!(result["computed"] == 0 && number(&result["reused"]) >= 12.0, "{result}");
 }
 
 #[test]

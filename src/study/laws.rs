@@ -1,0 +1,98 @@
+//! A study's laws, and what their results depend on. A run's results need no law to be loaded.
+
+use super::{Key, Reuse, Study, key};
+use crate::error::Result;
+use crate::session::laws::{self, Recipe};
+use std::collections::{BTreeMap, BTreeSet};
+
+impl Study {
+    pub fn recipe(&self, law: &str) -> Result<Recipe> {
+        let behind = laws::behind(&self.session, law);
+        if let Some(absent) = behind.iter().find(|law| self.is_absent_plugin(law)) {
+            let message = format!(
+                "the run has the law `{absent}` from a plugin that is not loaded; pass --trust-plugins, or name the library with --plugin"
+            );
+            return Err(self.session.fault("frf.laws", message));
+        }
+        laws::recipe(&self.session, &self.registry, law, "frf.laws")
+    }
+
+    pub fn law_names(&self) -> Vec<String> {
+        laws::names(&self.session, &self.registry)
+    }
+
+    /// The laws of the registry that the session's branches are made of.
+    pub(super) fn laws_used(&self) -> BTreeSet<String> {
+        let listed = self.session.data.frf.laws.iter();
+        listed.flat_map(|law| laws::behind(&self.session, law)).collect()
+    }
+
+    /// Of the session's tables for this law, and of the libraries behind it.
+    pub(super) fn law_key(&self, law: &str) -> Result<Key> {
+        if self.session.run.is_none() {
+            self.recipe(law)?;
+        }
+        let tables = &self.session.data.laws;
+        let of_part = |name: String| {
+            // The table of a law that is no formula does not apply where that is a part of another.
+            let formula = tables.get(&name).filter(|table| table.force.is_some());
+            let part = key!(formula = formula, library = self.fingerprint(&name));
+            (name, part)
+        };
+        let parts: BTreeMap<String, Key> =
+            laws::behind(&self.session, law).into_iter().map(of_part).collect();
+        Ok(key!(table = tables.get(law), parts = parts))
+    }
+
+    /// Of the library that a law is from: the loaded one, or else the one that the run had.
+    pub(super) fn fingerprint(&self, law: &str) -> Option<String> {
+        match self.recorded_fingerprints() {
+            Some(recorded) if self.reuse == Reuse::StoredOnly => recorded.get(law).cloned(),
+            recorded => self.loaded_fingerprint(law).or_else(|| recorded?.get(law).cloned()),
+        }
+    }
+
+    fn loaded_fingerprint(&self, law: &str) -> Option<String> {
+        self.registry.get(law).ok().filter(|law| law.is_plugin()).map(|law| law.fingerprint.clone())
+    }
+
+    fn recorded_fingerprints(&self) -> Option<&BTreeMap<String, String>> {
+        self.session.run.as_ref()?.fingerprints.as_ref()
+    }
+
+    /// Whether the run had this law from a plugin that is not loaded now.
+    pub(super) fn is_absent_plugin(&self, law: &str) -> bool {
+        match self.recorded_fingerprints() {
+            Some(recorded) => recorded.contains_key(law) && self.loaded_fingerprint(law).is_none(),
+            // Release 0.1.0 ran no session whose laws it lacked.
+            None => {
+                self.session.run.is_some()
+                    && self.registry.get(law).is_err()
+                    && self.laws_ran().contains(law)
+            }
+        }
+    }
+
+    fn laws_ran(&self) -> BTreeSet<String> {
+        let Some(archive) = &self.archive else { return BTreeSet::new() };
+        let session = &archive.run.recorded;
+        session.data.frf.laws.iter().flat_map(|law| laws::behind(session, law)).collect()
+    }
+
+    /// Whether every law of the session can be evaluated.
+    pub fn has_every_law(&self) -> bool {
+        !self.laws_used().iter().any(|law| self.is_absent_plugin(law))
+    }
+
+    /// A note for each law whose library is not the one that ran.
+    pub(super) fn changed_plugins(&self) -> Vec<String> {
+        let Some(recorded) = self.recorded_fingerprints() else { return Vec::new() };
+        let has_changed = |law: &String| self.fingerprint(law).as_ref() != recorded.get(law);
+        let note = |law: String| {
+            format!(
+                "the law `{law}` is loaded from another library than the run's, so its results are computed anew; --stored shows the run's"
+            )
+        };
+        self.laws_used().into_iter().filter(has_changed).map(note).collect()
+    }
+}

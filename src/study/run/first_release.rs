@@ -1,0 +1,355 @@
+//! Works out a manifest for a run of release 0.1.0, which wrote none.
+//!
+//! Its keys cannot be computed again once an input has moved, so each result is known by its
+//! fields. A folder may hold several sessions' results. Those of the one that ran last are in
+//! `results.json`, where a timing or a last digit tells each from all others.
+
+use super::manifest::{Entry, Manifest};
+use super::{Run, SESSION};
+use crate::atomic::is_same_file;
+use crate::error::Result;
+use crate::formats::text;
+use crate::laws::JointLaw;
+use crate::session::Session;
+use crate::study::store::Store;
+use crate::study::{Key, Study};
+use serde::Deserialize;
+use serde::de::IgnoredAny;
+use serde_json::{Value, json};
+use std::path::{Path, PathBuf};
+use std::time::SystemTime;
+use toml_edit::Value as Setting;
+
+const SOLVER_VERSION: u32 = 1;
+/// Two solutions for one frequency agree to this.
+const SAME_FREQUENCY: f64 = 1e-7;
+
+/// The fields that tell one result from another, in a result's file and in `results.json`.
+#[derive(Default, Deserialize)]
+#[serde(default)]
+struct Fields {
+    job: Option<Value>,
+    trace_seconds: Option<f64>,
+    seconds_per_step: Option<f64>,
+    #[serde(alias = "direct_solve_seconds")]
+    direct_seconds: Option<f64>,
+    frequency_hz: Option<f64>,
+    damping_ratio: Option<f64>,
+    frequencies_hz: Vec<f64>,
+    damping_ratios: Vec<f64>,
+    residual_history: Vec<f64>,
+    mass: Option<f64>,
+    model_hz: Option<f64>,
+    natural_hz: Option<f64>,
+    calibration: Option<Calibration>,
+    backbone: Option<Box<Fields>>,
+    reference: Option<Box<Fields>>,
+    resonance: Option<Box<Fields>>,
+    points: Vec<Fields>,
+    modes: Vec<Fields>,
+    stations: Option<Vec<Fields>>,
+    pairs: Option<Vec<Fields>>,
+    step_study: Vec<IgnoredAny>,
+    parts: Option<IgnoredAny>,
+    receptances: Option<IgnoredAny>,
+    rigid_body_modes: Option<usize>,
+}
+
+#[derive(Deserialize)]
+struct Calibration {
+    history: Vec<f64>,
+}
+
+/// `results.json`
+#[derive(Default, Deserialize)]
+#[serde(default)]
+struct Summary {
+    modes: Vec<Fields>,
+    calibrations: Vec<Fields>,
+    sweeps: Vec<Fields>,
+    branches: Vec<Fields>,
+    reductions: Vec<Fields>,
+    backbones: Vec<Fields>,
+    transients: Vec<Fields>,
+    bases: Vec<Fields>,
+}
+
+struct Candidate {
+    kind: &'static str,
+    job: Value,
+    key: Key,
+    /// Whether `results.json` has it; `None` where that file cannot tell.
+    is_listed: Option<bool>,
+}
+
+pub(super) fn manifest(folder: &Path) -> Result<Manifest> {
+    let session = session_that_ran(folder)?;
+    let summary: Option<Summary> = std::fs::read(folder.join("results.json"))
+        .ok()
+        .and_then(|bytes| serde_json::from_slice(&bytes).ok());
+    let store = Store::of_run(folder);
+    let keys = store.keys_newest_first();
+    let files: Vec<(Key, Fields)> =
+        keys.iter().filter_map(|&key| Some((key, store.get(key)?))).collect();
+    let recognised = files.iter().filter_map(|(key, fields)| {
+        let (kind, job) = kind_and_job(fields, &files, &session)?;
+        let is_listed = summary.as_ref().and_then(|summary| summary.lists(kind, fields));
+        Some(Candidate { kind, job, key: *key, is_listed })
+    });
+    let checks = keys
+        .iter()
+        .filter(|&&key| store.get::<Vec<Check>>(key).is_some())
+        .map(|&key| Candidate { kind: "verify", job: json!(""), key, is_listed: Some(true) });
+    let candidates: Vec<Candidate> = recognised.chain(checks).collect();
+    let mut manifest = Manifest::new(session.text);
+    manifest.results = choose(&candidates, has_earlier_sessions(folder));
+    Ok(manifest)
+}
+
+/// A row of `verify`.
+#[derive(Deserialize)]
+struct Check {
+    #[serde(rename = "tolerance")]
+    _tolerance: f64,
+}
+
+/// One entry for each job.
+fn choose(candidates: &[Candidate], has_earlier_sessions: bool) -> Vec<Entry> {
+    let mut entries: Vec<Entry> = Vec::new();
+    for first in candidates {
+        if entries.iter().any(|entry| entry.kind == first.kind && entry.job == first.job) {
+            continue;
+        }
+        let rivals =
+            || candidates.iter().filter(|other| other.kind == first.kind && other.job == first.job);
+        let possible: Vec<&Candidate> =
+            rivals().filter(|other| other.is_listed != Some(false)).collect();
+        let (chosen, is_confirmed) =
+            match possible.iter().find(|other| other.is_listed == Some(true)) {
+                Some(listed) => (*listed, true),
+                None if !possible.is_empty() => {
+                    (possible[0], possible.len() == 1 && !has_earlier_sessions)
+                }
+                // What the last session did not report is an earlier one's, or was added on opening the run.
+                None if has_earlier_sessions => continue,
+                None => (first, false),
+            };
+        entries.push(Entry {
+            kind: chosen.kind.into(),
+            job: chosen.job.clone(),
+            key: chosen.key,
+            solver_version: SOLVER_VERSION,
+            unconfirmed: !is_confirmed,
+        });
+    }
+    entries.sort_by_cached_key(|entry| (entry.kind.clone(), entry.job.to_string()));
+    entries
+}
+
+/// `None` for what is no result but a step on the way to one.
+fn kind_and_job(
+    fields: &Fields,
+    files: &[(Key, Fields)],
+    session: &Session,
+) -> Option<(&'static str, Value)> {
+    let kinds = [
+        ("frf", fields.trace_seconds.is_some()),
+        ("backbone", fields.backbone.is_some()),
+        ("transient", fields.seconds_per_step.is_some()),
+        ("sweep", fields.stations.is_some()),
+        ("basis", fields.direct_seconds.is_some()),
+        ("calibration", fields.calibration.is_some()),
+        ("comparison", fields.pairs.is_some()),
+        ("modes", fields.rigid_body_modes.is_some()),
+        ("broadband", fields.receptances.is_some()),
+        ("outline", fields.parts.is_some()),
+    ];
+    let (kind, _) = kinds.into_iter().find(|(_, is_that)| *is_that)?;
+    let job = if kind == "basis" {
+        basis_job(fields, files, session)?
+    } else {
+        fields.job.clone().unwrap_or_default()
+    };
+    Some((kind, job))
+}
+
+/// The study of a basis does not name its job, but the branches of its mode do. A run made it
+/// for its first law that has a series, or else for its first.
+fn basis_job(basis: &Fields, files: &[(Key, Fields)], session: &Session) -> Option<Value> {
+    let frf = &session.data.frf;
+    let branches = || {
+        files
+            .iter()
+            .filter_map(|(_, fields)| Some((fields.job.as_ref()?, fields.reference.as_ref()?)))
+    };
+    let has_series =
+        |law: &&String| branches().any(|(job, _)| job["law"] == **law && job["method"] == "taylor");
+    let law = frf
+        .laws
+        .iter()
+        .find(has_series)
+        .filter(|_| !basis.step_study.is_empty())
+        .unwrap_or(&frf.laws[0]);
+    let at_same_frequency = branches().filter(|(_, reference)| {
+        let natural = reference.resonance.as_ref().and_then(|resonance| resonance.natural_hz);
+        natural.zip(basis.frequency_hz).is_some_and(|(a, b)| are_close(a, b))
+    });
+    let only_mode = Some(frf.modes[0] as u64).filter(|_| frf.modes.len() == 1);
+    let mode = at_same_frequency.filter_map(|(job, _)| job["mode"].as_u64()).min().or(only_mode)?;
+    Some(json!({ "law": law, "mode": mode }))
+}
+
+fn are_close(a: f64, b: f64) -> bool {
+    (a - b).abs() <= SAME_FREQUENCY * b
+}
+
+impl Summary {
+    fn lists(&self, kind: &str, stored: &Fields) -> Option<bool> {
+        let ratios = |points: &[Fields]| -> Vec<f64> {
+            points.iter().filter_map(|point| point.damping_ratio).collect()
+        };
+        let frequencies = |sweep: &Fields| -> Vec<Vec<f64>> {
+            sweep.stations.iter().flatten().map(|station| station.frequencies_hz.clone()).collect()
+        };
+        let is_same = |listed: &Fields| match kind {
+            "frf" => listed.trace_seconds == stored.trace_seconds,
+            "transient" => listed.seconds_per_step == stored.seconds_per_step,
+            "basis" => listed.direct_seconds == stored.direct_seconds,
+            "sweep" => frequencies(listed) == frequencies(stored),
+            "backbone" => stored
+                .backbone
+                .as_ref()
+                .is_some_and(|own| ratios(&own.points) == ratios(&listed.points)),
+            "calibration" => stored
+                .calibration
+                .as_ref()
+                .is_some_and(|own| own.history == listed.residual_history),
+            "modes" => {
+                listed.damping_ratios == ratios(&stored.modes)
+                    && listed
+                        .frequencies_hz
+                        .iter()
+                        .copied()
+                        .eq(stored.modes.iter().filter_map(|mode| mode.frequency_hz))
+            }
+            "comparison" => {
+                stored.pairs.iter().flatten().filter_map(|pair| pair.model_hz).all(|model| {
+                    let is_beyond = listed.frequencies_hz.last().is_some_and(|&last| model > last);
+                    is_beyond || listed.frequencies_hz.iter().any(|&own| are_close(own, model))
+                })
+            }
+            _ => listed.mass == stored.mass,
+        };
+        let any_of = |listed: &[Fields]| listed.iter().any(is_same);
+        match kind {
+            "frf" => Some(any_of(&self.branches) || any_of(&self.reductions)),
+            "transient" => Some(any_of(&self.transients)),
+            "basis" => Some(any_of(&self.bases)),
+            "sweep" => Some(any_of(&self.sweeps)),
+            "backbone" => Some(any_of(&self.backbones)),
+            "calibration" => Some(any_of(&self.calibrations)),
+            "modes" => Some(any_of(&self.modes)),
+            // The rest are not in the file, but may be at odds with its modes.
+            _ if self.modes.is_empty() => (kind != "outline").then_some(false),
+            _ => (kind != "broadband" && !any_of(&self.modes)).then_some(false),
+        }
+    }
+}
+
+/// A session that was replaced is kept as `session.DIGEST.toml`.
+fn has_earlier_sessions(folder: &Path) -> bool {
+    let names =
+        std::fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.file_name());
+    names
+        .filter_map(|name| name.into_string().ok())
+        .any(|name| name != SESSION && name.starts_with("session.") && name.ends_with(".toml"))
+}
+
+/// `session.toml`, unless the report shows that it has been edited since.
+fn session_that_ran(folder: &Path) -> Result<Session> {
+    let path = folder.join(SESSION);
+    let present =
+        text::read(&path).and_then(|text| Session::parse(&text, &path.display().to_string()));
+    let Some(reported) = reported_session(folder) else { return present };
+    let Ok(present) = present else { return Ok(reported) };
+    if reported.has_settings_apart_from_paths(&present) {
+        return Ok(present);
+    }
+    // The report has the paths as they were typed, from a folder that it does not name.
+    let is_in_both = |key: &String| reported.files().iter().any(|(other, _)| other == key);
+    let paths: Vec<_> = present
+        .files()
+        .into_iter()
+        .filter(|(key, _)| is_in_both(key))
+        .map(|(key, file)| (key, Some(Setting::from(file))))
+        .collect();
+    reported.edited(&paths)
+}
+
+fn reported_session(folder: &Path) -> Option<Session> {
+    let report = std::fs::read_to_string(folder.join("report.html")).ok()?;
+    let (_, rest) = report.rsplit_once("<h2>Session</h2>\n<pre>")?;
+    let escapes = [("&quot;", "\""), ("&lt;", "<"), ("&gt;", ">"), ("&amp;", "&")];
+    let escaped = rest.split_once("</pre>")?.0.to_owned();
+    let text = escapes.iter().fold(escaped, |text, (escape, plain)| text.replace(escape, plain));
+    Session::parse(&text, SESSION).ok()
+}
+
+/// Whether the study has the very inputs that the run had. With no digests to go by, they must be
+/// the files that the run names, untouched since its first result, and the laws that it reports.
+pub(super) fn has_same_inputs(study: &Study, run: &Run) -> bool {
+    let started = Store::of_run(&run.folder).oldest_time();
+    let is_untouched = |path: &Path| {
+        last_touched(path).zip(started).is_some_and(|(touched, started)| touched <= started)
+    };
+    let paths = |session: &Session| -> Vec<PathBuf> {
+        session.data_files().into_iter().map(|(_, name)| session.resolve(name)).collect()
+    };
+    let (own, named) = (paths(&study.session), paths(&run.recorded));
+    let is_named = |path: &PathBuf| named.iter().any(|other| is_same_file(path, other));
+    let report = std::fs::read_to_string(run.folder.join("report.html")).ok();
+    let is_same_law = |law: &JointLaw| match &report {
+        Some(report) if law.is_plugin() => report.contains(&law.fingerprint[..16]),
+        Some(report) => !has_plugin_row(report, law.name()),
+        None => !law.is_plugin() || is_untouched(Path::new(&law.source)),
+    };
+    own.iter().all(is_named)
+        && own.iter().chain(study.imports.included()).all(|path| is_untouched(path))
+        && study
+            .laws_used()
+            .iter()
+            .all(|law| study.registry.get(law).is_ok_and(|law| is_same_law(law)))
+}
+
+/// A note for each file that may have changed since the run.
+pub(super) fn newer_inputs(run: &Run) -> Vec<String> {
+    let started = Store::of_run(&run.folder).oldest_time();
+    let is_newer =
+        |name: &&String| started.is_some() && last_touched(&run.recorded.resolve(name)) > started;
+    let names = run.recorded.data_files().into_iter().map(|(_, name)| name);
+    let note = |name| {
+        format!(
+            "{name} is newer than the run, which has no copy of it; if it has changed, use --recompute"
+        )
+    };
+    names.filter(is_newer).map(note).collect()
+}
+
+/// The report's table of laws gives a plugin's path as its source.
+fn has_plugin_row(report: &str, law: &str) -> bool {
+    report.contains(&format!("<td>{law}</td><td>/"))
+}
+
+/// Unlike the time of writing, the time of the last change of status cannot be carried over by a copy.
+fn last_touched(path: &Path) -> Option<SystemTime> {
+    let file = path.metadata().ok()?;
+    #[cfg(unix)]
+    {
+        use std::os::unix::fs::MetadataExt;
+        let since =
+            std::time::Duration::new(file.ctime().try_into().ok()?, file.ctime_nsec() as u32);
+        Some(SystemTime::UNIX_EPOCH + since)
+    }
+    #[cfg(not(unix))]
+    file.modified().ok()
+}

@@ -1,0 +1,137 @@
+//! The folder of a run: its session, copies of its inputs, and its results, tied by a manifest.
+
+mod archive;
+mod copies;
+mod first_release;
+mod log;
+mod manifest;
+mod placing;
+
+pub(crate) use archive::Archive;
+pub(crate) use log::Log;
+pub(crate) use manifest::Entry;
+pub(crate) use placing::Placement;
+
+use super::store::RUN_RESULTS;
+use crate::error::{Error, Result};
+use crate::formats::text;
+use crate::session::Session;
+use crate::session::run_files::RunFiles;
+use manifest::{Manifest, Reading};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+/// The session's name inside a run's folder.
+const SESSION: &str = "session.toml";
+
+/// Opening one reads its folder and never writes to it.
+pub(crate) struct Run {
+    pub folder: PathBuf,
+    /// For a run of release 0.1.0 it is worked out from what the folder holds.
+    pub manifest: Manifest,
+    /// The session as it ran, reading the run's copies.
+    pub recorded: Session,
+    /// What someone who opens the run should know.
+    pub notes: Vec<String>,
+    /// False if the manifest was worked out and not read.
+    pub is_listed: bool,
+}
+
+impl Run {
+    /// `None` if the folder holds no run.
+    pub fn open(folder: &Path) -> Result<Option<Self>> {
+        let session_path = folder.join(SESSION);
+        let has_results =
+            folder.join(RUN_RESULTS).is_dir() || folder.join("results.json").is_file();
+        let reading = Manifest::read(folder)?;
+        let mut run = match reading {
+            Reading::Whole(manifest) => return Self::with_manifest(folder, manifest).map(Some),
+            _ if !(has_results && session_path.is_file()) => return Ok(None),
+            Reading::Absent | Reading::Foreign => {
+                let mut run = Self::with_manifest(folder, first_release::manifest(folder)?)?;
+                run.notes.extend(first_release::newer_inputs(&run));
+                run
+            }
+            Reading::Damaged => {
+                let mut run =
+                    Self::with_manifest(folder, Manifest::new(text::read(&session_path)?))?;
+                run.notes.push(format!(
+                    "the run's {} is damaged, so only results of this solver are found; run the session into the folder again",
+                    manifest::FILE
+                ));
+                run
+            }
+        };
+        run.is_listed = false;
+        Ok(Some(run))
+    }
+
+    fn with_manifest(folder: &Path, manifest: Manifest) -> Result<Self> {
+        let session_path = folder.join(SESSION);
+        let name = session_path.display().to_string();
+        let mut recorded = Session::parse(&manifest.session, &name)?.located_at(&session_path);
+        let mut files = RunFiles {
+            fingerprints: manifest.has_inputs.then(|| manifest.fingerprints()),
+            named_plugins: if manifest.has_inputs {
+                recorded.data.plugins.clone()
+            } else {
+                Vec::new()
+            },
+            protected: own_files(folder),
+            ..RunFiles::default()
+        };
+        let notes = copies::examine(folder, &manifest, &mut files);
+        recorded.run = Some(Arc::new(files));
+        Ok(Self { folder: folder.to_owned(), manifest, recorded, notes, is_listed: true })
+    }
+
+    /// `session.toml` as it is now, with a note if it is not what ran. Where it cannot be used, or
+    /// with `is_as_it_ran`, the recorded session stands in.
+    fn session(&mut self, is_as_it_ran: bool) -> Session {
+        let present = text::read(self.folder.join(SESSION));
+        if present.as_ref().is_ok_and(|text| *text == self.recorded.text) {
+            return self.recorded.clone();
+        }
+        match present.and_then(|text| self.recorded.with_text(&text)) {
+            Ok(edited) if !is_as_it_ran => {
+                self.notes.push(format!(
+                    "{SESSION} has been edited since the run; --stored shows the run as it was"
+                ));
+                return edited;
+            }
+            Ok(_) => {}
+            Err(fault) => self.notes.push(format!("{fault}; the session that ran is used instead")),
+        }
+        let mut recorded = self.recorded.clone();
+        recorded.path = None;
+        recorded
+    }
+}
+
+/// Those that no export may replace.
+fn own_files(folder: &Path) -> Vec<PathBuf> {
+    let names = [SESSION, manifest::FILE, "report.html", "results.json", "peaks.csv"];
+    names.map(|name| folder.join(name)).into()
+}
+
+/// The session in a file or a folder, or else the embedded one; and the run, if the folder is one.
+pub(crate) fn open(
+    input: Option<&Path>,
+    is_stored_only: bool,
+) -> Result<(Session, Option<Arc<Run>>)> {
+    let folder = input.filter(|path| path.is_dir());
+    if let Some(mut run) = folder.map(Run::open).transpose()?.flatten() {
+        return Ok((run.session(is_stored_only), Some(Arc::new(run))));
+    }
+    if is_stored_only {
+        return Err(
+            Error::input("this shows what a run holds; name the folder of one").in_file("--stored")
+        );
+    }
+    let session = match (folder, input) {
+        (Some(folder), _) => Session::open(&folder.join(SESSION))?,
+        (None, Some(file)) => Session::open(file)?,
+        (None, None) => Session::embedded()?,
+    };
+    Ok((session, None))
+}

@@ -1,0 +1,238 @@
+//! Makes a folder the run of a session, and loses nothing that it held.
+
+use super::manifest::{self, Manifest, Reading};
+use super::{Archive, Entry, Run, SESSION, copies, first_release, own_files};
+use crate::atomic;
+use crate::error::{Error, Result};
+use crate::formats::text;
+use crate::study::store::Store;
+use crate::study::{Reuse, Study, key};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use toml_edit::Value;
+
+/// What a finished run writes besides its results.
+const REPORT_FILES: [&str; 5] =
+    ["report.html", "results.json", "peaks.csv", "modes.uff", "modes.vtk"];
+/// Where those of a replaced session go.
+const EARLIER: &str = "earlier";
+
+pub(crate) struct Placement {
+    folder: PathBuf,
+    /// What the folder holds now.
+    earlier: Option<Arc<Run>>,
+    /// The study was opened from that run.
+    is_reopened: bool,
+    /// Whether the earlier run's results can be taken for this study's, where the settings agree.
+    carries_over: bool,
+    /// For the user.
+    pub notes: Vec<String>,
+}
+
+impl Placement {
+    /// Writes nothing. `study` comes back reading from the folder and storing into it.
+    pub fn new(study: Study, folder: &Path) -> Result<(Self, Study)> {
+        if matches!(Manifest::read(folder)?, Reading::Foreign) {
+            let message = "this is another program's file, and is left as it is; choose another folder for --out";
+            return Err(Error::input(message).in_file(folder.join(manifest::FILE)));
+        }
+        let session_path = folder.join(SESSION);
+        if is_in_place(&study, folder) && text::read(&session_path)? != study.session.text {
+            let message =
+                "the flags would be written into this session; choose another folder for --out";
+            return Err(Error::input(message).in_file(session_path));
+        }
+        let opened = study.archive.as_ref().map(|archive| archive.run.clone());
+        let opened = opened.filter(|run| atomic::is_same_file(&run.folder, folder));
+        let is_reopened = opened.is_some();
+        if !is_reopened && study.reuse == Reuse::StoredOnly {
+            let message =
+                "this writes the report of a run again; give the run's own folder as --out";
+            return Err(Error::input(message).in_file("--stored"));
+        }
+        if !is_reopened || study.reuse == Reuse::Current {
+            study.imports.fault.clone().map_or(Ok(()), Err)?;
+        }
+        // A folder whose session cannot be read has nothing to carry over. That file is kept.
+        let earlier = opened.or_else(|| Run::open(folder).ok().flatten().map(Arc::new));
+        let mut notes = Vec::new();
+        let mut carries_over = true;
+        if let Some(run) = earlier.as_ref().filter(|run| !run.manifest.has_inputs)
+            && !first_release::has_same_inputs(&study, run)
+            && (!is_reopened || study.reuse == Reuse::Current)
+        {
+            notes.push("the folder's run did not record its inputs, which may have changed since, so its results are not reused".into());
+            carries_over = false;
+        }
+        let archive = earlier
+            .clone()
+            .filter(|_| carries_over)
+            .map(|run| Arc::new(Archive::new(run, &study.plugins, !study.can_compute())));
+        if let Some(archive) = archive.as_ref().filter(|_| is_reopened) {
+            archive.share_inputs(&study);
+        }
+        let protected = earlier
+            .iter()
+            .flat_map(|run| &run.recorded.run)
+            .flat_map(|files| files.protected.clone());
+        let study = Study {
+            store: Arc::new(Store::of_run(folder)),
+            archive,
+            log: None,
+            protected: protected.chain(own_files(folder)).collect(),
+            ..study
+        };
+        Ok((Self { folder: folder.to_owned(), earlier, is_reopened, carries_over, notes }, study))
+    }
+
+    /// Writes the copies, the manifest and the session. `results` are the manifest's entries.
+    pub fn write(&mut self, study: &Study, results: Vec<Entry>) -> Result<()> {
+        let mut manifest = self.manifest(study)?;
+        manifest.results = results;
+        let has_copied =
+            self.manifest_to_keep(study).is_none() && copies::make(&self.folder, &manifest)?;
+        if has_copied {
+            self.check_copies(study, &manifest)?;
+        }
+        if let Some(earlier) = self.earlier.clone().filter(|_| !self.is_same_session(study)) {
+            self.set_aside(&earlier, study)?;
+        }
+        let mut files = Vec::new();
+        if self.earlier.as_ref().is_none_or(|run| !run.is_listed || run.manifest != manifest) {
+            files.push((self.folder.join(manifest::FILE), manifest.text().into_bytes()));
+        }
+        let session_path = self.folder.join(SESSION);
+        if !is_in_place(study, &self.folder) {
+            let old = std::fs::read(&session_path).ok();
+            if old.as_deref() != Some(manifest.session.as_bytes()) {
+                if let Some(old) = old {
+                    let digest = blake3::hash(&old).to_hex();
+                    let backup = self.folder.join(format!("session.{}.toml", &digest[..8]));
+                    self.notes.push(format!(
+                        "the folder's earlier session is kept as {}",
+                        backup.display()
+                    ));
+                    files.insert(0, (backup, old));
+                }
+                files.push((session_path, manifest.session.into_bytes()));
+            }
+        }
+        atomic::write_all(&files, &study.files_read())
+    }
+
+    /// Where one of [`REPORT_FILES`] goes: under another name, if the session reads a file of its own.
+    pub fn path_for(&self, name: &str, study: &Study) -> PathBuf {
+        let path = self.folder.join(name);
+        let earlier = self.earlier.iter().flat_map(|run| run.manifest.copies());
+        let originals = earlier.map(|file| PathBuf::from(&file.original));
+        let of_earlier = self.earlier.iter().flat_map(|run| run.recorded.files_read());
+        let mut inputs = study.files_read().into_iter().chain(originals).chain(of_earlier);
+        if inputs.any(|input| atomic::is_same_file(&input, &path)) {
+            return self.folder.join(format!("jointbench-{name}"));
+        }
+        path
+    }
+
+    /// The earlier manifest, if the study is that run's own and reads nothing that it lacks.
+    fn manifest_to_keep(&self, study: &Study) -> Option<&Manifest> {
+        let run =
+            self.earlier.as_ref().filter(|run| self.is_reopened && run.manifest.has_inputs)?;
+        let recorded = run.manifest.fingerprints();
+        let is_recorded = |law: &String| study.fingerprint(law).as_ref() == recorded.get(law);
+        let is_complete = run.recorded.files() == study.session.files()
+            && study.laws_used().iter().all(is_recorded);
+        is_complete.then_some(&run.manifest)
+    }
+
+    fn manifest(&self, study: &Study) -> Result<Manifest> {
+        let session = &study.session;
+        let mut manifest = Manifest::new(session.text.clone());
+        if let Some(kept) = self.manifest_to_keep(study) {
+            let mut kept = kept.clone();
+            kept.session = manifest.session;
+            return Ok(kept);
+        }
+        // Copies made now would vouch for files that the stored results may not be of.
+        let is_of_unknown_inputs = |run: &Arc<Run>| {
+            !run.manifest.has_inputs && !first_release::has_same_inputs(study, run)
+        };
+        if self.carries_over && self.earlier.as_ref().is_some_and(is_of_unknown_inputs) {
+            return Ok(manifest);
+        }
+        study.imports.fault.clone().map_or(Ok(()), Err)?;
+        manifest.has_inputs = true;
+        manifest.inputs = copies::survey_inputs(study)?;
+        manifest.plugins = copies::survey_plugins(study)?;
+        if !is_in_place(study, &self.folder) {
+            manifest.inputs.iter_mut().for_each(|input| input.name = input.files[0].copy.clone());
+            let keys = session.data_files().into_iter().map(|(key, _)| key);
+            let names = manifest.inputs.iter().map(|input| Some(Value::from(&input.name)));
+            let portable = session.with_text(&session.portable_text()?)?;
+            manifest.session = portable.edited(&keys.zip(names).collect::<Vec<_>>())?.text;
+        }
+        Ok(manifest)
+    }
+
+    /// The study read its files before they were copied, so it is checked that it read these.
+    fn check_copies(&self, study: &Study, manifest: &Manifest) -> Result<()> {
+        let run = Run::with_manifest(&self.folder, manifest.clone())?;
+        let copied = crate::session::imports::Imports::read(&run.recorded)?;
+        copied.fault.clone().map_or(Ok(()), Err)?;
+        if copied.digests == study.imports.digests {
+            Ok(())
+        } else {
+            Err(copies::changed_meanwhile())
+        }
+    }
+
+    fn is_same_session(&self, study: &Study) -> bool {
+        let Some(archive) = &study.archive else { return false };
+        let same_inputs = |recorded: &Study| {
+            recorded.imports.digests == study.imports.digests
+                && study
+                    .session
+                    .data
+                    .frf
+                    .laws
+                    .iter()
+                    .all(|law| recorded.law_key(law).ok() == study.law_key(law).ok())
+        };
+        study.session.has_settings_apart_from_paths(&archive.run.recorded)
+            && archive.recorded().is_some_and(same_inputs)
+    }
+
+    /// Moves the report of a session that is being replaced out of the way.
+    fn set_aside(&mut self, earlier: &Run, study: &Study) -> Result<()> {
+        let mut present: Vec<PathBuf> =
+            REPORT_FILES.iter().map(|name| self.path_for(name, study)).collect();
+        present.retain(|path| path.is_file());
+        if present.is_empty() {
+            return Ok(());
+        }
+        let written = present[0].metadata().and_then(|file| file.modified()).ok();
+        let name = key!(manifest = earlier.manifest, written = written);
+        let shelf = self.folder.join(EARLIER).join(format!("{name:.8}"));
+        atomic::write_all(&[(shelf.join(manifest::FILE), earlier.manifest.text())], &[])?;
+        for path in present {
+            match std::fs::rename(&path, shelf.join(path.file_name().unwrap_or_default())) {
+                // Another shard may have moved it first.
+                Err(cause) if cause.kind() != std::io::ErrorKind::NotFound => {
+                    let message =
+                        format!("cannot be moved aside ({cause}); choose another folder for --out");
+                    return Err(Error::input(message).in_file(path));
+                }
+                _ => {}
+            }
+        }
+        self.notes.push(format!(
+            "the report of the folder's earlier session is kept in {}",
+            shelf.display()
+        ));
+        Ok(())
+    }
+}
+
+/// Whether the folder's `session.toml` is the very file that the study was opened from.
+fn is_in_place(study: &Study, folder: &Path) -> bool {
+    study.session.path.as_ref().is_some_and(|own| atomic::is_same_file(own, &folder.join(SESSION)))
+}
