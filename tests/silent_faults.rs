@@ -38,7 +38,7 @@ fn rounding_invents_no_mode_in_a_free_beam_and_the_user_has_the_last_word() {
         numbers(&told["frequencies_hz"])[..2],
         numbers(&result["rigid_body_frequencies_hz"])
     );
-    assert!(list(&told["warnings"]).is_empty());
+    assert!(!warns_of(&told, "rigid-body") && warns_of(&told, "more digits"));
 }
 
 /// Writes a beam of Hermite elements to so many digits, and returns √(EI / ρA) / 2πL².
@@ -93,7 +93,7 @@ fn however_a_beam_is_rounded_its_first_mode_is_right_or_doubted() {
             let error = number(&result["frequencies_hz"][0]) / (unit * root * root) - 1.0;
             let is_right = result["rigid_body_modes"] == rigid && error.abs() < 0.01;
             let case = format!("{elements} elements, {digits} digits, seed {seed}: {result}");
-            assert!(is_right || warns_of(&result, "in doubt"), "{case}");
+            assert!(is_right || warns_of(&result, "the rounding of K"), "{case}");
             assert!(is_right || digits < 17, "{case}");
         }
     }

@@ -174,8 +174,7 @@ fn every_tab_shows_a_run_of_the_first_release_whose_inputs_are_gone() {
     home.edit("old/session.toml", "/tmp/study", "gone");
     let before = home.state_of("old");
     let mut terminal = Terminal::open(&home, "old", &[]);
-    terminal.expect("", &["native code"]);
-    terminal.expect("n", &["[1 Model]", "DOFs", " fresh "]);
+    terminal.expect("", &["[1 Model]", "DOFs", " fresh "]);
     for (tab, text) in [
         ("2", "synthetic"),
         ("3", "RMS after"),

@@ -7,6 +7,8 @@ use crate::progress::Progress;
 use crate::system::System;
 use faer::Mat;
 
+const LARGEST_UNCERTAINTY_PERCENT: f64 = 1.0;
+
 pub(crate) fn pencil(system: &System) -> Result<Pencil<'_>> {
     Pencil::new(&system.stiffness, &system.mass, system.rounding, system.rigid_body_modes)
 }
@@ -48,6 +50,21 @@ pub(crate) fn rigid_body_doubt(modes: &Eigenpairs) -> Option<String> {
     ))
 }
 
+/// That, or else whether the rounding of K could spoil the first elastic frequency.
+pub(crate) fn rounding_doubt(modes: &Eigenpairs) -> Option<String> {
+    // A frequency is the root of its eigenvalue.
+    let percent = 100.0 * modes.verdict.uncertainty / 2.0;
+    let inaccuracy = (percent > LARGEST_UNCERTAINTY_PERCENT).then(|| format!(
+        "the rounding of K could move the first elastic frequency by up to {percent:.0} %; export K with more digits, or soften its stiffest springs"
+    ));
+    match (rigid_body_doubt(modes), inaccuracy) {
+        (Some(count), Some(size)) if modes.verdict.kept_in_doubt == 0 => {
+            Some(format!("{count}. Also, {size}"))
+        }
+        (count, size) => count.or(size),
+    }
+}
+
 /// The first few frequencies, and the last.
 fn listed(frequencies_hz: &[f64]) -> String {
     const MOST_LISTED: usize = 6;
@@ -61,7 +78,7 @@ fn listed(frequencies_hz: &[f64]) -> String {
 
 /// All that a result which rests on these modes should say about the linear model.
 pub(crate) fn warnings(system: &System, modes: &Eigenpairs) -> Vec<String> {
-    rigid_body_doubt(modes).into_iter().chain(system.warnings.iter().cloned()).collect()
+    rounding_doubt(modes).into_iter().chain(system.warnings.iter().cloned()).collect()
 }
 
 /// The share of a mode's strain energy in the joint elements, from its values at the ports.

@@ -32,7 +32,7 @@ pub(crate) struct Station {
     pub macs: Vec<f64>,
     /// The modes below the highest tracked one that have no counterpart.
     pub others_hz: Vec<f64>,
-    /// About which modes are elastic.
+    /// About what rounding may have done to the lowest modes.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub doubt: Option<String>,
 }
@@ -101,7 +101,7 @@ impl Tracker {
             |j: &usize| !chosen.contains(j) && modes.values[modes.zeros + j] < self.highest;
         Ok(Station {
             value,
-            doubt: modal::rigid_body_doubt(&modes),
+            doubt: modal::rounding_doubt(&modes),
             dofs: model.dofs(),
             frequencies_hz: chosen.iter().map(|&j| frequencies[j]).collect(),
             macs: chosen.iter().enumerate().map(|(i, &j)| likeness[(i, j)]).collect(),

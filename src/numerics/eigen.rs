@@ -17,8 +17,8 @@ use rayon::prelude::*;
 /// Problems up to this size are solved whole.
 const DENSE_UP_TO: usize = 400;
 const MOST_REACHED: usize = 400;
-/// Of K and M, to form K - σM and to order it. The factor has a check of its own.
-const BYTES_PER_ENTRY: f64 = 40.0;
+/// To form K - σM and to order it. The factor has a check of its own.
+const BYTES_PER_ENTRY: f64 = 32.0;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Wanted {
@@ -89,7 +89,7 @@ impl<'a> Pencil<'a> {
         // Far above the rounding of K, and for a large model near its lowest eigenvalues.
         let mut shift = -typical * if stiffness.rows() <= DENSE_UP_TO { 1e-3 } else { 2e-9 };
         limits::check_memory(
-            BYTES_PER_ENTRY * (stiffness.nnz() + mass.nnz()) as f64,
+            BYTES_PER_ENTRY * stiffness.nnz().max(mass.nnz()) as f64,
             "the factorisation",
             "use a coarser model",
         )?;

@@ -51,6 +51,8 @@ pub(crate) struct Verdict {
     pub are_zeros_in_doubt: bool,
     /// This many of the eigenvalues that follow are kept, although they might be zero.
     pub kept_in_doubt: usize,
+    /// The bound on the first eigenvalue that is kept, as a share of it.
+    pub uncertainty: f64,
 }
 
 /// `eigenvalues` ascend, and `is_complete` says that there are no more. If they are too few to
@@ -61,11 +63,23 @@ pub(super) fn decide(
     looks_rounded: bool,
     given: Option<usize>,
 ) -> Result<Verdict> {
+    let is_proved_rounded =
+        eigenvalues.iter().any(|eigenvalue| -eigenvalue.value > eigenvalue.arithmetic_bound);
+    let is_rounded = looks_rounded || is_proved_rounded;
+    let mut verdict = match given {
+        Some(count) => as_given(eigenvalues, count)?,
+        None => on_evidence(eigenvalues, is_complete, is_rounded)?,
+    };
+    if let Some(first) = eigenvalues.get(verdict.zeros.len()) {
+        let digits_bound = if is_rounded { first.digits_bound } else { 0.0 };
+        verdict.uncertainty = first.arithmetic_bound.max(digits_bound) / first.value;
+    }
+    Ok(verdict)
+}
+
+fn on_evidence(eigenvalues: &[Eigenvalue], is_complete: bool, is_rounded: bool) -> Result<Verdict> {
     let values: Vec<f64> = eigenvalues.iter().map(|eigenvalue| eigenvalue.value).collect();
     let not_positive = values.iter().take_while(|&&value| value <= 0.0).count();
-    if let Some(count) = given {
-        return as_given(&values, count, not_positive);
-    }
     let is_unstable = |eigenvalue: &Eigenvalue| {
         -eigenvalue.value > NEGATIVE_MARGIN * eigenvalue.arithmetic_bound + eigenvalue.digits_bound
     };
@@ -81,9 +95,6 @@ pub(super) fn decide(
     let within_digits = leading(|eigenvalue| eigenvalue.digits_bound)
         .min(MOST_HIDDEN_BY_DIGITS)
         .max(within_arithmetic);
-    let is_proved_rounded =
-        eigenvalues.iter().any(|eigenvalue| -eigenvalue.value > eigenvalue.arithmetic_bound);
-    let is_rounded = looks_rounded || is_proved_rounded;
     let candidates = if is_rounded { within_digits } else { within_arithmetic };
     if within_digits == values.len() && (!is_complete || candidates == values.len()) {
         return Ok(Verdict { zeros: values, ..Verdict::default() });
@@ -98,26 +109,29 @@ pub(super) fn decide(
         .or_else(|| widest_gap().filter(|_| not_positive > 0))
         .unwrap_or(not_positive);
 
-    let is_clear = !is_proved_rounded
-        && count <= within_arithmetic
-        && largest_of(count) <= CLEARLY_ZERO
-        && gap_after(count) >= CLEAR_GAP;
+    let is_clear =
+        eigenvalues[..count].iter().all(|zero| zero.value.abs() <= zero.arithmetic_bound)
+            && largest_of(count) <= CLEARLY_ZERO
+            && gap_after(count) >= CLEAR_GAP;
     // Values that look exact are doubted only where the spectrum looks like that of a free body.
     let doubted = candidates.max(last_gap(within_digits).unwrap_or(0));
     Ok(Verdict {
         zeros: values[..count].to_vec(),
         are_zeros_in_doubt: count > 0 && !is_clear,
         kept_in_doubt: doubted.saturating_sub(count),
+        ..Verdict::default()
     })
 }
 
-fn as_given(values: &[f64], count: usize, not_positive: usize) -> Result<Verdict> {
+fn as_given(eigenvalues: &[Eigenvalue], count: usize) -> Result<Verdict> {
+    let values = || eigenvalues.iter().map(|eigenvalue| eigenvalue.value);
+    let not_positive = values().take_while(|&value| value <= 0.0).count();
     if count < not_positive {
         return Err(Error::input(format!(
             "{not_positive} modes have no positive stiffness, so `model.rigid_body_modes` cannot be {count}; raise it, or remove it"
         )));
     }
-    Ok(Verdict { zeros: values.iter().copied().take(count).collect(), ..Verdict::default() })
+    Ok(Verdict { zeros: values().take(count).collect(), ..Verdict::default() })
 }
 
 #[cfg(test)]

@@ -46,7 +46,10 @@ impl Session {
             |file: &String| self.run.as_ref().is_some_and(|run| run.named_plugins.contains(file));
         let named = self.data.plugins.iter().filter(|file| !is_recorded(file));
         let recorded = self.run.iter().flat_map(|run| run.plugins.iter().cloned());
-        recorded.chain(named.map(|file| self.resolve(file))).collect()
+        // A run shows its results without a library that has gone.
+        let named =
+            named.map(|file| self.resolve(file)).filter(|path| self.run.is_none() || path.exists());
+        recorded.chain(named).collect()
     }
 
     /// Its own file and those that it names, or named before a flag changed that.

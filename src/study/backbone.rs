@@ -129,28 +129,27 @@ impl Job for BackboneJob {
     }
 }
 
-/// In a long chain the cap on the usual set of modes leaves too few above a high one.
+/// The usual set stops at 400 modes, and here 420 lie within three times the first frequency.
 #[test]
-fn a_backbone_gets_as_many_modes_as_a_branch() {
+fn a_backbone_gets_all_the_modes_that_its_harmonics_reach() {
     use crate::session::Session;
-    const MASSES: usize = 1_000;
+    const MASSES: usize = 1_200;
     let folder = tempfile::tempdir().unwrap();
-    let write = |name: &str, entries: Vec<String>| {
+    let write_diagonal = |name: &str, value: fn(f64) -> f64| {
         let head = format!(
-            "%%MatrixMarket matrix coordinate real symmetric\n{MASSES} {MASSES} {}\n",
-            entries.len()
+            "%%MatrixMarket matrix coordinate real symmetric\n{MASSES} {MASSES} {MASSES}\n"
         );
-        std::fs::write(folder.path().join(name), head + &entries.concat()).unwrap();
+        let entries = (1..=MASSES).map(|i| format!("{i} {i} {}\n", value(i as f64)));
+        std::fs::write(folder.path().join(name), head + &entries.collect::<String>()).unwrap();
     };
-    let coupling = (2..=MASSES).map(|i| format!("{i} {} -1\n", i - 1));
-    write("K.mtx", (1..=MASSES).map(|i| format!("{i} {i} 2\n")).chain(coupling).collect());
-    write("M.mtx", (1..=MASSES).map(|i| format!("{i} {i} 1\n")).collect());
-    let text = "version = 1\nforce.dof = 5\ndamping.beta = 0.01\nmatrices = { stiffness = 'K.mtx', mass = 'M.mtx' }\n\
-        joints.end = { links = [{ dofs = [1] }], stiffness = 1, slip_knee = 1, in_stiffness = true }\nbackbone.knees = [0.1, 0.2]";
-    let session = Session::parse(text, "chain").unwrap().located_at(&folder.path().join("s.toml"));
-    let (study, progress) = (Study::plain(session).unwrap(), Progress::default());
-    let job = BackboneJob { law: "cubic".into(), mode: 60 };
-    let condensed = job.condensed(&study, &progress).unwrap();
-    let natural = condensed.data.frequency_hz(59);
-    assert!(condensed.cutoff_hz.is_none_or(|cutoff| cutoff >= 9.5 * natural));
+    write_diagonal("K.mtx", |i| if i <= 420.0 { 64.0 + i } else { i * i * (i - 420.0) });
+    write_diagonal("M.mtx", |_| 1.0);
+    let text = "version = 1\nforce.dof = 1\ndamping.alpha = 0.01\nbackbone.knees = [0.01, 0.02]\n\
+        matrices = { stiffness = 'K.mtx', mass = 'M.mtx' }\n\
+        joints.end = { links = [{ dofs = [1] }], stiffness = 1, slip_knee = 1, in_stiffness = true }";
+    let session = Session::parse(text, "masses").unwrap().located_at(&folder.path().join("s.toml"));
+    let job = BackboneJob { law: "cubic".into(), mode: 1 };
+    let result = Study::plain(session).unwrap().run(&job, &Progress::default()).unwrap();
+    assert!(result.backbone.is_complete);
+    assert_eq!(result.backbone.warnings, [""; 0]);
 }

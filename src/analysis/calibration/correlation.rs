@@ -50,7 +50,7 @@ pub(crate) struct Correlation {
     /// `[measured][model]`: the MAC, or without a measured shape the mass-weighted MAC with the
     /// nominal mode that stands in for it.
     pub likeness: Vec<Vec<f64>>,
-    /// About which of the model's modes are elastic.
+    /// About what rounding may have done to the model's lowest modes.
     #[serde(default)]
     pub doubt: Option<String>,
 }
@@ -208,7 +208,7 @@ impl Correlator {
             mac: target.shape.as_ref().map(|_| likeness[index][mode]),
         };
         let pairs = self.targets.iter().zip(chosen).enumerate().map(pair).collect();
-        let doubt = modal::rigid_body_doubt(&modes);
+        let doubt = modal::rounding_doubt(&modes);
         Ok(Solved { pencil, modes, correlation: Correlation { pairs, likeness, doubt } })
     }
 }

@@ -6,6 +6,7 @@ use crate::error::Result;
 use crate::limits;
 use crate::numerics::Complex;
 use crate::numerics::complex_lu::{self, product};
+use crate::numerics::dense;
 use crate::numerics::sparse::{self, Sparse};
 use crate::progress::Progress;
 use crate::system::System;
@@ -102,8 +103,9 @@ impl DirectReceptance {
             response[(force, j)] = (0..size).map(|i| loads[(i, force)] * motion[(i, j)]).sum()
         });
         // dR = -Xᵀ dZ X
-        let [mass, damping] = [&system.mass, &self.damping]
-            .map(|matrix| motion.subrows(0, size).transpose() * product(matrix, &motion));
+        let [mass, damping] = [&system.mass, &self.damping].map(|matrix| {
+            dense::product(motion.subrows(0, size).transpose(), product(matrix, &motion).as_ref())
+        });
         let slope = |a: Complex, b: Complex| {
             Mat::from_fn(force + 1, force + 1, |i, j| a * mass[(i, j)] + b * damping[(i, j)])
         };

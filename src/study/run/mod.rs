@@ -48,9 +48,7 @@ impl Run {
             Reading::Whole(manifest) => return Self::with_manifest(folder, manifest).map(Some),
             _ if !(has_results && session_path.is_file()) => return Ok(None),
             Reading::Absent | Reading::Foreign => {
-                let mut run = Self::with_manifest(folder, first_release::manifest(folder)?)?;
-                run.notes.extend(first_release::newer_inputs(&run));
-                run
+                Self::with_manifest(folder, first_release::manifest(folder)?)?
             }
             Reading::Damaged => {
                 let mut run =
@@ -82,7 +80,12 @@ impl Run {
         };
         let notes = copies::examine(folder, &manifest, &mut files);
         recorded.run = Some(Arc::new(files));
-        Ok(Self { folder: folder.to_owned(), manifest, recorded, notes, is_listed: true })
+        let mut run =
+            Self { folder: folder.to_owned(), manifest, recorded, notes, is_listed: true };
+        if !run.manifest.has_inputs {
+            run.notes.extend(first_release::newer_inputs(&run));
+        }
+        Ok(run)
     }
 
     /// `session.toml` as it is now, with a note if it is not what ran. Where it cannot be used, or

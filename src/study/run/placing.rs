@@ -61,7 +61,7 @@ impl Placement {
             && !first_release::has_same_inputs(&study, run)
             && (!is_reopened || study.reuse == Reuse::Current)
         {
-            notes.push("the folder's run did not record its inputs, which may have changed since, so its results are not reused".into());
+            notes.extend(run.manifest.results.first().map(|_| "the folder's run did not record its inputs, which may have changed since, so its results are not reused".into()));
             carries_over = false;
         }
         let archive = earlier
@@ -160,6 +160,7 @@ impl Placement {
             return Ok(manifest);
         }
         study.imports.fault.clone().map_or(Ok(()), Err)?;
+        session.data.frf.laws.iter().try_for_each(|law| study.recipe(law).map(drop))?;
         manifest.has_inputs = true;
         manifest.inputs = copies::survey_inputs(study)?;
         manifest.plugins = copies::survey_plugins(study)?;
