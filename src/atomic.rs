@@ -13,19 +13,20 @@ pub(crate) fn write(path: impl AsRef<Path>, contents: &[u8]) -> Result<()> {
 /// Makes the folders that are missing. Writes none of the files if one of them is among `inputs`.
 pub(crate) fn write_all(files: &[(PathBuf, impl AsRef<[u8]>)], inputs: &[PathBuf]) -> Result<()> {
     // The folders come first, since `new/../K.mtx` is no file until `new` exists.
-    for folder in files.iter().filter_map(|(path, _)| path.parent()) {
-        fs::create_dir_all(folder).map_err(|cause| {
-            Error::input(format!("the folder cannot be made ({cause}); choose another"))
-                .in_file(folder)
-        })?;
-    }
+    files.iter().filter_map(|(path, _)| path.parent()).try_for_each(make_folder)?;
     files.iter().try_for_each(|(path, _)| refuse_input(path, inputs))?;
     files.iter().try_for_each(|(path, contents)| write(path, contents.as_ref()))
 }
 
+pub(crate) fn make_folder(folder: &Path) -> Result<()> {
+    fs::create_dir_all(folder).map_err(|cause| {
+        Error::input(format!("the folder cannot be made ({cause}); choose another")).in_file(folder)
+    })
+}
+
 pub(crate) fn refuse_input(path: &Path, inputs: &[PathBuf]) -> Result<()> {
     if inputs.iter().any(|input| is_same_file(input, path)) {
-        let message = "this is an input of the session, or a part of its run, so nothing was written; choose another name or folder";
+        let message = "this is an input of the session, or a part of a run, so nothing was written; choose another name or folder";
         return Err(Error::input(message).in_file(path));
     }
     Ok(())

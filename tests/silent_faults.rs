@@ -8,6 +8,8 @@ use support::*;
 /// βL of a beam's first mode, clamped at one end and free at both.
 const CANTILEVER: f64 = 1.875_104_068_7;
 const FREE: f64 = 4.730_040_744_9;
+/// And of the first two, pinned at one end.
+const PINNED: [f64; 2] = [3.926_602_312_0, 7.068_582_745_6];
 
 fn home() -> Home {
     let home = Home::new();
@@ -41,10 +43,20 @@ fn rounding_invents_no_mode_in_a_free_beam_and_the_user_has_the_last_word() {
     assert!(!warns_of(&told, "rigid-body") && warns_of(&told, "more digits"));
 }
 
-/// Writes a beam of Hermite elements to so many digits, and returns √(EI / ρA) / 2πL².
-fn write_beam(home: &Home, elements: usize, is_clamped: bool, digits: usize, seed: u64) -> f64 {
-    let mut random = fastrand::Rng::with_seed(seed);
-    let [rigidity, density, length] = [1e3, 3.0, 1.0].map(|scale| scale * (0.5 + random.f64()));
+#[derive(Clone, Copy, Debug)]
+struct Beam {
+    rigidity: f64,
+    density: f64,
+    length: f64,
+    elements: usize,
+    /// How many of the first node's two degrees of freedom are held.
+    fixed: usize,
+    digits: usize,
+}
+
+/// Writes its matrices of Hermite elements, and returns √(EI / ρA) / 2πL².
+fn write_beam(home: &Home, beam: Beam) -> f64 {
+    let Beam { rigidity, density, length, elements, fixed, digits } = beam;
     let h = length / elements as f64;
     let stiffness =
         [[12., 6., -12., 6.], [6., 4., -6., 2.], [-12., -6., 12., -6.], [6., 2., -6., 4.]];
@@ -54,7 +66,6 @@ fn write_beam(home: &Home, elements: usize, is_clamped: bool, digits: usize, see
         [54., 13., 156., -22.],
         [-13., -3., -22., 4.],
     ];
-    let fixed = 2 * usize::from(is_clamped);
     for (name, table, factor) in
         [("K", stiffness, rigidity / h.powi(3)), ("M", mass, density * h / 420.0)]
     {
@@ -71,6 +82,8 @@ fn write_beam(home: &Home, elements: usize, is_clamped: bool, digits: usize, see
             "%%MatrixMarket matrix coordinate real symmetric\n{size} {size} {}\n",
             entries.len()
         );
+        // As if from two programs, so that M tells nothing of K.
+        let digits = if name == "M" { 17 } else { digits };
         let lines =
             entries.iter().map(|((i, j), value)| format!("{i} {j} {value:.*e}\n", digits - 1));
         home.write(&format!("beam_{name}.mtx"), head + &lines.collect::<String>());
@@ -81,21 +94,41 @@ fn write_beam(home: &Home, elements: usize, is_clamped: bool, digits: usize, see
 #[test]
 fn however_a_beam_is_rounded_its_first_mode_is_right_or_doubted() {
     let home = Home::new();
-    let mut seed = 0;
-    for (elements, digits) in
-        [(6, 5), (12, 6), (30, 6), (30, 8), (100, 7), (100, 10), (300, 9), (300, 17)]
-    {
-        for is_clamped in [true, false, true, false] {
-            seed += 1;
-            let unit = write_beam(&home, elements, is_clamped, digits, seed);
-            let result = modes(&home, "beam", "--count 3 --no-cache");
-            let (rigid, root) = if is_clamped { (0, CANTILEVER) } else { (2, FREE) };
-            let error = number(&result["frequencies_hz"][0]) / (unit * root * root) - 1.0;
-            let is_right = result["rigid_body_modes"] == rigid && error.abs() < 0.01;
-            let case = format!("{elements} elements, {digits} digits, seed {seed}: {result}");
-            assert!(is_right || warns_of(&result, "the rounding of K"), "{case}");
-            assert!(is_right || digits < 17, "{case}");
+    let mut random = fastrand::Rng::with_seed(1);
+    let meshes =
+        [(6, 5), (14, 4), (14, 6), (40, 6), (30, 8), (100, 7), (100, 10), (300, 9), (300, 17)];
+    for (elements, digits) in meshes {
+        let irregular = [1e3, 3.0, 1.0].map(|scale| scale * (0.5 + random.f64()));
+        // Round dimensions make some entries exact, so that the file looks less rounded.
+        for [rigidity, density, length] in [irregular, [280.0, 0.8, 0.7]] {
+            for (fixed, rigid, root) in [(2, 0, CANTILEVER), (0, 2, FREE)] {
+                let beam = Beam { rigidity, density, length, elements, fixed, digits };
+                let unit = write_beam(&home, beam);
+                let result = modes(&home, "beam", "--count 3 --no-cache");
+                let error = number(&result["frequencies_hz"][0]) / (unit * root * root) - 1.0;
+                let is_right = result["rigid_body_modes"] == rigid && error.abs() < 0.01;
+                let is_doubted = warns_of(&result, "the rounding of K") && digits < 17;
+                assert!(is_right || is_doubted, "{beam:?}: {result}");
+            }
         }
+    }
+}
+
+/// Up to 400 rows are solved whole, where a stiff model's lowest eigenvalues are tiny and close.
+#[test]
+fn no_low_mode_of_a_small_stiff_model_becomes_a_copy_of_the_next() {
+    let home = Home::new();
+    for elements in [60, 100, 150, 198] {
+        let beam =
+            Beam { rigidity: 280.0, density: 0.8, length: 1.0, elements, fixed: 1, digits: 17 };
+        let unit = write_beam(&home, beam);
+        let result = modes(&home, "beam", "--count 2");
+        assert_eq!(result["rigid_body_modes"], 1, "{elements}");
+        assert_relative(
+            &numbers(&result["frequencies_hz"]),
+            &PINNED.map(|root| unit * root * root),
+            1e-5,
+        );
     }
 }
 
@@ -133,6 +166,8 @@ fn a_law_that_is_not_odd_gets_the_mean_and_the_even_harmonics() {
         in_time["holds"] == true
             && number(&in_time["harmonic_balance"]["amplitude_deviation"]) < 1e-3
     );
+    let misled = home.json("transient asymmetric_law.toml --start branch --harmonics 1,3");
+    assert_eq!(misled["verdict"], "undecided");
     // Of the first order in the amplitude squared: (3 a3 / 8 − 5 a2² / 12) A².
     let backbone = home.branch("backbone asymmetric_law.toml --set backbone.knees=[0.01,0.02]");
     let point = &backbone["points"][0];

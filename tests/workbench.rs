@@ -183,9 +183,9 @@ fn every_tab_shows_a_run_of_the_first_release_whose_inputs_are_gone() {
         ("6", "steady"),
         ("7", "residual all"),
     ] {
-        terminal.expect(tab, &[&format!("[{tab} "), text, "OLDER SOLVER", " older "]);
+        terminal.expect(tab, &[&format!("[{tab} "), text, "OLDER", " older "]);
     }
-    terminal.expect("5jl", &["version-1", "Receptance", "OLDER SOLVER"]);
+    terminal.expect("5jl", &["version-1", "Receptance", "OLDER"]);
     assert!(home.state_of("old") == before && home.files_in("cache").is_empty());
 }
 
@@ -195,7 +195,7 @@ fn an_older_result_is_computed_again_on_request_and_outside_the_run() {
     home.copy_fixture("runs-0.1.0/patches", "old");
     let before = home.state_of("old");
     let mut terminal = Terminal::open(&home, "old", &[]);
-    terminal.expect("5", &["Receptance", "OLDER SOLVER", "r computes it again"]);
+    terminal.expect("5", &["Receptance", "OLDER", "r computes it again"]);
     assert!(home.files_in("cache").is_empty());
     terminal.expect("r", &["Receptance", " fresh "]);
     assert!(!terminal.screen().contains("OLDER") && home.state_of("old") == before);

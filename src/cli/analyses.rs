@@ -356,7 +356,7 @@ pub(super) fn export(arguments: &Export, common: &Common) -> Result<Passed> {
     };
     let written: Vec<_> =
         named.into_iter().map(|(name, contents)| (arguments.out.join(name), contents)).collect();
-    atomic::write_all(&written, &study.inputs())?;
+    study.export(&written)?;
     let paths: Vec<String> = written.iter().map(|(path, _)| path.display().to_string()).collect();
     let panels =
         vec![Panel::table("Written", &["file"], paths.iter().map(|path| vec![Cell::text(path)]))];
@@ -388,5 +388,7 @@ pub(super) fn verify(only: String, common: &Common) -> Result<Passed> {
         .collect();
     let document = json!({ "passed": passed, "checks": *checks });
     let panels = vec![views::checks(&checks)];
-    console.show(Outcome { document, panels, warnings, ..Outcome::default() }, &[]).map(|()| passed)
+    console
+        .show(Outcome { document, panels, warnings, ..Outcome::default() }, &study)
+        .map(|()| passed)
 }

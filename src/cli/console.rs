@@ -1,7 +1,6 @@
 //! What a headless command shows: progress on stderr, then its result on stdout.
 
 use super::{Common, output};
-use crate::atomic;
 use crate::error::Result;
 use crate::present::export::{self, Attachment};
 use crate::present::panel::Panel;
@@ -10,7 +9,6 @@ use crate::progress::Progress;
 use crate::study::Study;
 use indicatif::{ProgressBar, ProgressStyle};
 use std::io::IsTerminal;
-use std::path::PathBuf;
 
 const TICKS: f64 = 1_000.0;
 
@@ -68,11 +66,11 @@ impl<'a> Console<'a> {
             }
             outcome.warnings.extend(caveats);
         }
-        self.show(outcome, &study.inputs())
+        self.show(outcome, study)
     }
 
-    /// For a command that has no session. Nothing is exported over `inputs`.
-    pub fn show(self, outcome: Outcome, inputs: &[PathBuf]) -> Result<()> {
+    /// Without the session's doubts, for a command that is not about it.
+    pub fn show(self, outcome: Outcome, study: &Study) -> Result<()> {
         self.bar.finish_and_clear();
         if self.common.json {
             output::print_json(&outcome.document);
@@ -92,7 +90,7 @@ impl<'a> Console<'a> {
         for (path, panel) in self.common.export.iter().flat_map(|path| {
             outcome.exported.as_ref().or(outcome.panels.first()).map(|panel| (path, panel))
         }) {
-            atomic::write_all(&export::files(panel, &outcome.attachments, path)?, inputs)?;
+            study.export(&export::files(panel, &outcome.attachments, path)?)?;
         }
         Ok(())
     }

@@ -68,6 +68,12 @@ pub(crate) fn symmetric_eigen(matrix: MatRef<'_, f64>) -> Result<(Vec<f64>, Mat<
     if size == 0 {
         return Ok((Vec::new(), Mat::new()));
     }
+    // faer merges eigenvalues that are close on a scale of 1, however small the matrix's own.
+    // A power of two rounds nothing.
+    let largest =
+        (0..size).map(|j| matrix.col(j).subrows(j, size - j).norm_max()).fold(0.0, f64::max);
+    let scale = if largest.is_normal() { largest.log2().round().exp2() } else { 1.0 };
+    let scaled = Mat::from_fn(size, size, |i, j| matrix[(i, j)] / scale);
     let mut values = Diag::zeros(size);
     let mut vectors = Mat::zeros(size, size);
     let mut scratch = MemBuffer::new(self_adjoint_evd_scratch::<f64>(
@@ -78,7 +84,7 @@ pub(crate) fn symmetric_eigen(matrix: MatRef<'_, f64>) -> Result<(Vec<f64>, Mat<
     ));
     let is_solved = matrix.is_all_finite()
         && self_adjoint_evd(
-            matrix,
+            scaled.as_ref(),
             values.as_mut(),
             Some(vectors.as_mut()),
             Par::Seq,
@@ -91,7 +97,7 @@ pub(crate) fn symmetric_eigen(matrix: MatRef<'_, f64>) -> Result<(Vec<f64>, Mat<
             "a dense eigenproblem has no finite solution; check the model's units",
         ));
     }
-    Ok((values.column_vector().iter().copied().collect(), vectors))
+    Ok((values.column_vector().iter().map(|value| value * scale).collect(), vectors))
 }
 
 /// K x = λ M x for a definite M, with xᵀ M x = 1.

@@ -261,8 +261,8 @@ impl<'a> Pencil<'a> {
             vector::scale(transformed.col_as_slice_mut(j), sign);
             eigenvalues.push(self.with_bounds(1.0 / theta + self.shift, shape));
         }
-        let looks_rounded = self.rounding.looks_rounded;
-        let verdict = zeros::decide(&eigenvalues, is_complete, looks_rounded, self.given_zeros)?;
+        let verdict =
+            zeros::decide(&eigenvalues, is_complete, self.rounding.digits, self.given_zeros)?;
         let zeros = verdict.zeros.len();
         let mut values: Vec<f64> = eigenvalues.iter().map(|eigenvalue| eigenvalue.value).collect();
         values[..zeros].fill(0.0);
@@ -274,10 +274,12 @@ impl<'a> Pencil<'a> {
         let on_diagonal: f64 = shape.iter().zip(&self.diagonal).map(|(x, k)| k.abs() * x * x).sum();
         // |φ|ᵀ |K| |φ|, where the entries beside the diagonal add up to about twice its own.
         let magnitude = 3.0 * on_diagonal;
+        let unweighted = 3.0 * vector::dot(shape, shape);
         Eigenvalue {
             value,
             arithmetic_bound: self.rounding.arithmetic * magnitude - 1e-12 * self.shift,
-            digits_bound: self.rounding.digits * magnitude,
+            digits_bound: (self.rounding.relative * magnitude)
+                .max(self.rounding.absolute * unweighted),
         }
     }
 }

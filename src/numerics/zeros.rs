@@ -24,14 +24,24 @@ pub(crate) struct Rounding {
     /// ε of the arithmetic that made K.
     pub arithmetic: f64,
     /// ε if the digits in K's file were rounded; zero if there is no reason to think of it.
-    pub digits: f64,
-    /// The values look cut to those digits, rather than exact in them.
-    pub looks_rounded: bool,
+    pub relative: f64,
+    /// The error of each entry, if the file was written to a fixed number of decimals.
+    pub absolute: f64,
+    pub digits: Digits,
+}
+
+/// How the values in K's file look.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Digits {
+    Exact,
+    /// Grounds for a doubt, but for no decision.
+    Unknown,
+    Rounded,
 }
 
 impl Rounding {
     pub const fn of_arithmetic(arithmetic: f64) -> Self {
-        Self { arithmetic, digits: 0.0, looks_rounded: false }
+        Self { arithmetic, relative: 0.0, absolute: 0.0, digits: Digits::Exact }
     }
 }
 
@@ -60,24 +70,24 @@ pub(crate) struct Verdict {
 pub(super) fn decide(
     eigenvalues: &[Eigenvalue],
     is_complete: bool,
-    looks_rounded: bool,
+    digits: Digits,
     given: Option<usize>,
 ) -> Result<Verdict> {
     let is_proved_rounded =
         eigenvalues.iter().any(|eigenvalue| -eigenvalue.value > eigenvalue.arithmetic_bound);
-    let is_rounded = looks_rounded || is_proved_rounded;
+    let digits = if is_proved_rounded { Digits::Rounded } else { digits };
     let mut verdict = match given {
         Some(count) => as_given(eigenvalues, count)?,
-        None => on_evidence(eigenvalues, is_complete, is_rounded)?,
+        None => on_evidence(eigenvalues, is_complete, digits)?,
     };
     if let Some(first) = eigenvalues.get(verdict.zeros.len()) {
-        let digits_bound = if is_rounded { first.digits_bound } else { 0.0 };
+        let digits_bound = if digits == Digits::Exact { 0.0 } else { first.digits_bound };
         verdict.uncertainty = first.arithmetic_bound.max(digits_bound) / first.value;
     }
     Ok(verdict)
 }
 
-fn on_evidence(eigenvalues: &[Eigenvalue], is_complete: bool, is_rounded: bool) -> Result<Verdict> {
+fn on_evidence(eigenvalues: &[Eigenvalue], is_complete: bool, digits: Digits) -> Result<Verdict> {
     let values: Vec<f64> = eigenvalues.iter().map(|eigenvalue| eigenvalue.value).collect();
     let not_positive = values.iter().take_while(|&&value| value <= 0.0).count();
     let is_unstable = |eigenvalue: &Eigenvalue| {
@@ -95,7 +105,7 @@ fn on_evidence(eigenvalues: &[Eigenvalue], is_complete: bool, is_rounded: bool) 
     let within_digits = leading(|eigenvalue| eigenvalue.digits_bound)
         .min(MOST_HIDDEN_BY_DIGITS)
         .max(within_arithmetic);
-    let candidates = if is_rounded { within_digits } else { within_arithmetic };
+    let candidates = if digits == Digits::Rounded { within_digits } else { within_arithmetic };
     if within_digits == values.len() && (!is_complete || candidates == values.len()) {
         return Ok(Verdict { zeros: values, ..Verdict::default() });
     }
@@ -114,7 +124,10 @@ fn on_evidence(eigenvalues: &[Eigenvalue], is_complete: bool, is_rounded: bool) 
             && largest_of(count) <= CLEARLY_ZERO
             && gap_after(count) >= CLEAR_GAP;
     // Values that look exact are doubted only where the spectrum looks like that of a free body.
-    let doubted = candidates.max(last_gap(within_digits).unwrap_or(0));
+    let doubted = match digits {
+        Digits::Exact => candidates.max(last_gap(within_digits).unwrap_or(0)),
+        Digits::Unknown | Digits::Rounded => within_digits,
+    };
     Ok(Verdict {
         zeros: values[..count].to_vec(),
         are_zeros_in_doubt: count > 0 && !is_clear,
@@ -139,10 +152,10 @@ mod tests {
     use super::*;
 
     /// The number of zeros, whether they are in doubt, and the number kept in doubt.
-    fn outcome(values: &[f64], digits_bound: f64, looks_rounded: bool) -> (usize, bool, usize) {
+    fn outcome(values: &[f64], digits_bound: f64, digits: Digits) -> (usize, bool, usize) {
         let eigenvalue = |&value| Eigenvalue { value, arithmetic_bound: 1e-3, digits_bound };
         let eigenvalues: Vec<Eigenvalue> = values.iter().map(eigenvalue).collect();
-        let verdict = decide(&eigenvalues, true, looks_rounded, None).unwrap();
+        let verdict = decide(&eigenvalues, true, digits, None).unwrap();
         (verdict.zeros.len(), verdict.are_zeros_in_doubt, verdict.kept_in_doubt)
     }
 
@@ -150,13 +163,14 @@ mod tests {
     fn each_kind_of_evidence_counts() {
         let cantilever = [1e3, 3.9e4, 3.1e5, 1.2e6];
         let free = [500.0, 600.0, 3.1e5, 2.3e6];
-        assert_eq!(outcome(&[-1e-6, 1e-5, 2e4], 0.0, false), (2, false, 0));
-        assert_eq!(outcome(&[1e-4, 1.0, 40.0], 0.0, false), (1, true, 0));
-        assert_eq!(outcome(&[1e-4, 3.9e-3, 3.1e-2], 0.0, false), (0, false, 1));
-        assert_eq!(outcome(&cantilever, 1e5, false), (0, false, 0));
-        assert_eq!(outcome(&cantilever, 1e5, true), (0, false, 2));
-        assert_eq!(outcome(&free, 1e4, true), (2, true, 0));
-        assert_eq!(outcome(&free, 1e4, false), (0, false, 2));
-        assert_eq!(outcome(&[-500.0, 600.0, 2e4, 1.5e5], 1e4, false), (2, true, 0));
+        assert_eq!(outcome(&[-1e-6, 1e-5, 2e4], 0.0, Digits::Exact), (2, false, 0));
+        assert_eq!(outcome(&[1e-4, 1.0, 40.0], 0.0, Digits::Exact), (1, true, 0));
+        assert_eq!(outcome(&[1e-4, 3.9e-3, 3.1e-2], 0.0, Digits::Exact), (0, false, 1));
+        assert_eq!(outcome(&cantilever, 1e5, Digits::Exact), (0, false, 0));
+        assert_eq!(outcome(&cantilever, 1e5, Digits::Rounded), (0, false, 2));
+        assert_eq!(outcome(&free, 1e4, Digits::Rounded), (2, true, 0));
+        assert_eq!(outcome(&free, 1e4, Digits::Exact), (0, false, 2));
+        assert_eq!(outcome(&cantilever, 1e5, Digits::Unknown), (0, false, 2));
+        assert_eq!(outcome(&[-500.0, 600.0, 2e4, 1.5e5], 1e4, Digits::Exact), (2, true, 0));
     }
 }

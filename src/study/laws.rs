@@ -9,8 +9,10 @@ impl Study {
     pub fn recipe(&self, law: &str) -> Result<Recipe> {
         let behind = laws::behind(&self.session, law);
         if let Some(absent) = behind.iter().find(|law| self.is_absent_plugin(law)) {
+            let has_library = !self.session.plugin_paths().is_empty();
+            let advice = if has_library { "pass --trust-plugins, or name" } else { "name" };
             let message = format!(
-                "the run has the law `{absent}` from a plugin that is not loaded; pass --trust-plugins, or name the library with --plugin"
+                "the run has the law `{absent}` from a plugin that is not loaded; {advice} the library with --plugin"
             );
             return Err(self.session.fault("frf.laws", message));
         }

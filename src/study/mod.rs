@@ -25,6 +25,7 @@ pub(crate) mod transient;
 pub(crate) use job::{Job, Reuse};
 pub(crate) use key::{Key, key};
 
+use crate::atomic;
 use crate::error::Result;
 use crate::laws::Registry;
 use crate::session::Session;
@@ -50,8 +51,6 @@ pub(crate) struct Study {
     pub reuse: Reuse,
     /// What has been asked for, where a run is open.
     pub log: Option<Arc<Log>>,
-    /// Further files that nothing may be exported over.
-    protected: Vec<PathBuf>,
     /// Of the structure at nominal parameters, whatever its mesh size.
     shape_key: Key,
     memo: Arc<Memo>,
@@ -70,7 +69,6 @@ impl Study {
             archive: None,
             reuse: Reuse::default(),
             log: None,
-            protected: Vec::new(),
             memo: Arc::default(),
         };
         study.completed()
@@ -114,6 +112,12 @@ impl Study {
         Self { reuse, ..self.clone() }
     }
 
+    /// The same, but taking an older solver's result where there is no other.
+    pub fn with_older_results(&self) -> Self {
+        let reuse = if self.reuse == Reuse::Current { Reuse::All } else { self.reuse };
+        Self { reuse, ..self.clone() }
+    }
+
     /// Works out what follows from the session and its files.
     fn completed(mut self) -> Result<Self> {
         self.shape_key = structure::shape_key(&self.session, &self.imports);
@@ -145,7 +149,9 @@ impl Study {
         let unread = self.imports.fault.iter().map(|fault| {
             format!("stored results are shown, but no measured curves, and nothing can be computed: {fault}")
         });
-        archive.run.notes.iter().cloned().chain(unread).chain(self.changed_plugins()).collect()
+        let run = &archive.run;
+        let newer = if run.manifest.has_inputs { Vec::new() } else { run::newer_inputs(self, run) };
+        run.notes.iter().cloned().chain(newer).chain(unread).chain(self.changed_plugins()).collect()
     }
 
     /// Each job of this kind whose result the run holds, at the session's present settings.
@@ -167,9 +173,18 @@ impl Study {
         [self.session.files_read(), included, self.registry.watched_paths().to_vec()].concat()
     }
 
-    /// What no export may replace: those, and the files of the run.
-    pub fn inputs(&self) -> Vec<PathBuf> {
-        let of_run = self.session.run.iter().flat_map(|run| run.protected.clone()).collect();
-        [self.files_read(), self.protected.clone(), of_run].concat()
+    /// What an export to `targets` may not replace: those, and the files of a run.
+    pub fn protected_from<'a>(
+        &self,
+        targets: impl IntoIterator<Item = &'a PathBuf>,
+    ) -> Vec<PathBuf> {
+        let of_open_run = self.session.run.iter().flat_map(|run| run.protected.clone());
+        let of_other_runs = targets.into_iter().flat_map(|path| run::files_beside(path));
+        self.files_read().into_iter().chain(of_open_run).chain(of_other_runs).collect()
+    }
+
+    /// Writes all of the files or, if one of them is protected, none.
+    pub fn export(&self, files: &[(PathBuf, String)]) -> Result<()> {
+        atomic::write_all(files, &self.protected_from(files.iter().map(|(path, _)| path)))
     }
 }

@@ -198,7 +198,7 @@ fn draw_panels(app: &App, area: Rect, buffer: &mut Buffer) {
     let warning = match status {
         _ if app.scheduler.shows_stale => " STALE ",
         Status::Stopped | Status::Failed if !app.page.panels.is_empty() => " INCOMPLETE ",
-        _ if !app.scheduler.caveats().is_empty() && !app.page.panels.is_empty() => " OLDER SOLVER ",
+        _ if !app.scheduler.caveats().is_empty() && !app.page.panels.is_empty() => " OLDER ",
         _ => "",
     };
     put(

@@ -74,7 +74,8 @@ impl App {
                     panel.mark_as_older();
                 }
                 let files = export::files(&panel, &self.page.attachments, &path)?;
-                let inputs = self.workspace.study.inputs();
+                let inputs =
+                    self.workspace.study.protected_from(files.iter().map(|(path, _)| path));
                 files.iter().try_for_each(|(path, _)| atomic::refuse_input(path, &inputs))?;
                 if files.iter().all(|(path, _)| !path.exists()) {
                     return self.write_export(&files);
@@ -101,7 +102,7 @@ impl App {
     }
 
     fn write_export(&mut self, files: &[(PathBuf, String)]) -> Result<()> {
-        atomic::write_all(files, &self.workspace.study.inputs())?;
+        self.workspace.study.export(files)?;
         self.say(format!(
             "wrote {}",
             files.iter().map(|(path, _)| path.display().to_string()).collect::<Vec<_>>().join(", ")

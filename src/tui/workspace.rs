@@ -205,7 +205,7 @@ impl Workspace {
     pub fn refuse_to_save_over(&self, path: &Path) -> Result<()> {
         let is_own =
             self.session().path.as_ref().is_some_and(|own| atomic::is_same_file(own, path));
-        if is_own { Ok(()) } else { atomic::refuse_input(path, &self.study.inputs()) }
+        if is_own { Ok(()) } else { atomic::refuse_input(path, &self.study.protected_from([])) }
     }
 
     pub fn save(&mut self, path: &Path) -> Result<()> {

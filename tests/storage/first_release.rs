@@ -99,8 +99,10 @@ fn one_without_a_report_resumes_and_is_computed_again_only_on_request() {
 
     let peak = |branch: &Value| number(&branch["peak"]["frequency_hz"]);
     let older = home.branch("frf old");
+    let partly = home.json("run old --out old --recompute --stages modes");
+    assert!(warns_of(&partly, "older solver") && !warns_of(&partly, "lacking"), "{partly}");
     let renewed = home.json("run old --out old --recompute");
-    assert!(number(&renewed["computed"]) >= 12.0 && !warns_of(&renewed, "older"), "{renewed}");
+    assert!(number(&renewed["computed"]) >= 9.0 && !warns_of(&renewed, "older"), "{renewed}");
     let newer = home.json("frf old --stored");
     assert_eq!(newer["results"][0]["older_solver"], false);
     assert_ne!(newer["branches"][0]["trace_seconds"], older["trace_seconds"]);
@@ -138,6 +140,8 @@ fn a_session_reuses_the_results_only_while_its_files_are_untouched() {
             // Past the clock's tick.
             std::thread::sleep(std::time::Duration::from_millis(50));
             home.edit("here/deck/props/properties.bdf", "70000.", "60000.");
+            let output = home.run("modes old");
+            assert!(String::from_utf8_lossy(&output.stderr).contains("properties.bdf is newer"));
         }
         let result = home.json("run here/deck/s.toml --out old --stages frf");
         assert_eq!(number(&result["computed"]), f64::from(is_touched), "{result}");

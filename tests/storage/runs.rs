@@ -123,6 +123,8 @@ fn no_file_is_left_over_from_another_session_and_none_is_lost() {
     }
     let kept = home.files_in("out/earlier");
     assert!(kept.iter().any(|file| std::fs::read_to_string(file).unwrap() == report));
+    let shelf = kept[0].parent().unwrap().display();
+    assert_eq!(home.json(&format!("modes {shelf} --stored"))["nodes"], 6);
     assert_eq!(home.json("run in/deck/s.toml --out out --stages modes,frf")["computed"], 0);
 }
 

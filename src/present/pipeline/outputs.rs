@@ -3,9 +3,12 @@
 use super::Plan;
 use crate::atomic;
 use crate::error::Result;
-use crate::study::Study;
+use crate::study::calibration::ComparisonJob;
 use crate::study::run::Placement;
+use crate::study::spectrum::BroadbandJob;
+use crate::study::{Job, Study};
 use serde_json::{Map, Value};
+use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 pub(crate) struct Written {
@@ -23,8 +26,8 @@ impl Plan {
         placement: &Placement,
         faults: &[String],
     ) -> Result<Written> {
-        let outputs = self.outputs(study, faults);
-        let path = |name: &str| placement.path_for(name, study);
+        let outputs = self.outputs(&study.with_older_results(), faults);
+        let path = |name: &str| placement.path_for(name);
         let mut written = Written {
             report: path("report.html"),
             is_complete: outputs.is_complete,
@@ -51,9 +54,10 @@ impl Plan {
         for (name, contents) in outputs.files.into_iter().chain([json]) {
             let target = path(&name);
             if !target.ends_with(&name) {
-                written
-                    .warnings
-                    .push(format!("{name} is an input, so the run's own is {}", target.display()));
+                written.warnings.push(format!(
+                    "{name} is a file of yours, so the run's own is {}",
+                    target.display()
+                ));
             }
             files.push((target, contents));
         }
@@ -62,9 +66,23 @@ impl Plan {
     }
 }
 
-/// The lists of `results.json` that would get shorter.
+/// What `results.json` would hold less of.
 fn lost_sections(earlier: &Map<String, Value>, new: &Map<String, Value>) -> Vec<String> {
-    let length = |section: Option<&Value>| section.and_then(Value::as_array).map_or(0, Vec::len);
-    let is_shorter = |name: &&String| length(new.get(*name)) < length(earlier.get(*name));
-    earlier.keys().filter(is_shorter).cloned().collect()
+    let new = counts(new);
+    let is_fewer = |(name, count): &(String, usize)| new.get(name).unwrap_or(&0) < count;
+    counts(earlier).into_iter().filter(is_fewer).map(|(name, _)| name).collect()
+}
+
+/// The length of each list; and from `results`, the number of each kind that has no list.
+fn counts(document: &Map<String, Value>) -> BTreeMap<String, usize> {
+    let length =
+        |(name, section): (&String, &Value)| Some((name.clone(), section.as_array()?.len()));
+    let mut counts: BTreeMap<String, usize> = document.iter().filter_map(length).collect();
+    counts.remove("results");
+    let results = document.get("results").and_then(Value::as_array).into_iter().flatten();
+    let kinds = results.filter_map(|result| result["kind"].as_str());
+    for kind in kinds.filter(|kind| [BroadbandJob::KIND, ComparisonJob::KIND].contains(kind)) {
+        *counts.entry(kind.to_owned()).or_default() += 1;
+    }
+    counts
 }

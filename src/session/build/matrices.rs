@@ -65,7 +65,7 @@ pub(crate) fn system(
             &sparse::weighted_gram(&ports, &added),
         ),
         mass: numbering.matrix(&sources[1]),
-        rounding: rounding::of(&sources[0].triplets, is_exported),
+        rounding: rounding::of(&sources[0], &sources[1], is_exported),
         rigid_body_modes: session.data.model.rigid_body_modes,
         rayleigh: Rayleigh::default(),
         viscous: sources.get(2).map(|damping| numbering.matrix(damping)),

@@ -4,20 +4,17 @@
 //! fields. A folder may hold several sessions' results. Those of the one that ran last are in
 //! `results.json`, where a timing or a last digit tells each from all others.
 
+use super::SESSION;
 use super::manifest::{Entry, Manifest};
-use super::{Run, SESSION};
-use crate::atomic::is_same_file;
 use crate::error::Result;
 use crate::formats::text;
-use crate::laws::JointLaw;
 use crate::session::Session;
+use crate::study::Key;
 use crate::study::store::Store;
-use crate::study::{Key, Study};
 use serde::Deserialize;
 use serde::de::IgnoredAny;
 use serde_json::{Value, json};
-use std::path::{Path, PathBuf};
-use std::time::SystemTime;
+use std::path::Path;
 use toml_edit::Value as Setting;
 
 const SOLVER_VERSION: u32 = 1;
@@ -64,6 +61,8 @@ struct Calibration {
 #[derive(Default, Deserialize)]
 #[serde(default)]
 struct Summary {
+    /// Not 1 if a later run has lost its manifest.
+    solver: Option<u32>,
     modes: Vec<Fields>,
     calibrations: Vec<Fields>,
     sweeps: Vec<Fields>,
@@ -102,7 +101,8 @@ pub(super) fn manifest(folder: &Path) -> Result<Manifest> {
         .map(|&key| Candidate { kind: "verify", job: json!(""), key, is_listed: Some(true) });
     let candidates: Vec<Candidate> = recognised.chain(checks).collect();
     let mut manifest = Manifest::new(session.text);
-    manifest.results = choose(&candidates, has_earlier_sessions(folder));
+    let solver_version = summary.and_then(|summary| summary.solver).unwrap_or(SOLVER_VERSION);
+    manifest.results = choose(&candidates, solver_version, has_earlier_sessions(folder));
     Ok(manifest)
 }
 
@@ -114,7 +114,7 @@ struct Check {
 }
 
 /// One entry for each job.
-fn choose(candidates: &[Candidate], has_earlier_sessions: bool) -> Vec<Entry> {
+fn choose(candidates: &[Candidate], solver_version: u32, has_earlier_sessions: bool) -> Vec<Entry> {
     let mut entries: Vec<Entry> = Vec::new();
     for first in candidates {
         if entries.iter().any(|entry| entry.kind == first.kind && entry.job == first.job) {
@@ -138,7 +138,7 @@ fn choose(candidates: &[Candidate], has_earlier_sessions: bool) -> Vec<Entry> {
             kind: chosen.kind.into(),
             job: chosen.job.clone(),
             key: chosen.key,
-            solver_version: SOLVER_VERSION,
+            solver_version,
             unconfirmed: !is_confirmed,
         });
     }
@@ -286,70 +286,11 @@ fn session_that_ran(folder: &Path) -> Result<Session> {
     reported.edited(&paths)
 }
 
-fn reported_session(folder: &Path) -> Option<Session> {
+pub(super) fn reported_session(folder: &Path) -> Option<Session> {
     let report = std::fs::read_to_string(folder.join("report.html")).ok()?;
     let (_, rest) = report.rsplit_once("<h2>Session</h2>\n<pre>")?;
     let escapes = [("&quot;", "\""), ("&lt;", "<"), ("&gt;", ">"), ("&amp;", "&")];
     let escaped = rest.split_once("</pre>")?.0.to_owned();
     let text = escapes.iter().fold(escaped, |text, (escape, plain)| text.replace(escape, plain));
     Session::parse(&text, SESSION).ok()
-}
-
-/// Whether the study has the very inputs that the run had. With no digests to go by, they must be
-/// the files that the run names, untouched since its first result, and the laws that it reports.
-pub(super) fn has_same_inputs(study: &Study, run: &Run) -> bool {
-    let started = Store::of_run(&run.folder).oldest_time();
-    let is_untouched = |path: &Path| {
-        last_touched(path).zip(started).is_some_and(|(touched, started)| touched <= started)
-    };
-    let paths = |session: &Session| -> Vec<PathBuf> {
-        session.data_files().into_iter().map(|(_, name)| session.resolve(name)).collect()
-    };
-    let (own, named) = (paths(&study.session), paths(&run.recorded));
-    let is_named = |path: &PathBuf| named.iter().any(|other| is_same_file(path, other));
-    let report = std::fs::read_to_string(run.folder.join("report.html")).ok();
-    let is_same_law = |law: &JointLaw| match &report {
-        Some(report) if law.is_plugin() => report.contains(&law.fingerprint[..16]),
-        Some(report) => !has_plugin_row(report, law.name()),
-        None => !law.is_plugin() || is_untouched(Path::new(&law.source)),
-    };
-    own.iter().all(is_named)
-        && own.iter().chain(study.imports.included()).all(|path| is_untouched(path))
-        && study
-            .laws_used()
-            .iter()
-            .all(|law| study.registry.get(law).is_ok_and(|law| is_same_law(law)))
-}
-
-/// A note for each file that may have changed since the run.
-pub(super) fn newer_inputs(run: &Run) -> Vec<String> {
-    let started = Store::of_run(&run.folder).oldest_time();
-    let is_newer =
-        |name: &&String| started.is_some() && last_touched(&run.recorded.resolve(name)) > started;
-    let names = run.recorded.data_files().into_iter().map(|(_, name)| name);
-    let note = |name| {
-        format!(
-            "{name} is newer than the run, which has no copy of it; if it has changed, use --recompute"
-        )
-    };
-    names.filter(is_newer).map(note).collect()
-}
-
-/// The report's table of laws gives a plugin's path as its source.
-fn has_plugin_row(report: &str, law: &str) -> bool {
-    report.contains(&format!("<td>{law}</td><td>/"))
-}
-
-/// Unlike the time of writing, the time of the last change of status cannot be carried over by a copy.
-fn last_touched(path: &Path) -> Option<SystemTime> {
-    let file = path.metadata().ok()?;
-    #[cfg(unix)]
-    {
-        use std::os::unix::fs::MetadataExt;
-        let since =
-            std::time::Duration::new(file.ctime().try_into().ok()?, file.ctime_nsec() as u32);
-        Some(SystemTime::UNIX_EPOCH + since)
-    }
-    #[cfg(not(unix))]
-    file.modified().ok()
 }

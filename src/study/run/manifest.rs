@@ -7,7 +7,7 @@ use crate::error::{Error, Result};
 use crate::study::{Job, Key};
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
 pub(super) const FILE: &str = "manifest.json";
@@ -25,6 +25,9 @@ pub(crate) struct Manifest {
     pub has_inputs: bool,
     pub inputs: Vec<Input>,
     pub plugins: Vec<Library>,
+    /// Files in the folder that have a report's name but are the user's.
+    #[serde(default)]
+    pub spared: BTreeSet<String>,
     pub results: Vec<Entry>,
 }
 
@@ -80,6 +83,7 @@ impl Manifest {
             has_inputs: false,
             inputs: Vec::new(),
             plugins: Vec::new(),
+            spared: BTreeSet::new(),
             results: Vec::new(),
         }
     }
@@ -165,6 +169,7 @@ impl Entry {
                 format!("a newer solver (version {stored}, here {today})")
             }
             _ if J::IS_OF_THIS_BUILD => "another build of jointbench".into(),
+            _ if self.unconfirmed => "an earlier run".into(),
             _ => return None,
         };
         let doubt =

@@ -6,13 +6,15 @@ mod first_release;
 mod log;
 mod manifest;
 mod placing;
+mod unrecorded;
 
 pub(crate) use archive::Archive;
 pub(crate) use log::Log;
 pub(crate) use manifest::Entry;
 pub(crate) use placing::Placement;
+pub(super) use unrecorded::newer_inputs;
 
-use super::store::RUN_RESULTS;
+use super::store::{RUN_RESULTS, Store};
 use crate::error::{Error, Result};
 use crate::formats::text;
 use crate::session::Session;
@@ -20,9 +22,12 @@ use crate::session::run_files::RunFiles;
 use manifest::{Manifest, Reading};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
+use std::time::SystemTime;
 
 /// The session's name inside a run's folder.
 const SESSION: &str = "session.toml";
+/// Holds a folder for each session that another has replaced, with its report and its manifest.
+const EARLIER: &str = "earlier";
 
 /// Opening one reads its folder and never writes to it.
 pub(crate) struct Run {
@@ -35,6 +40,10 @@ pub(crate) struct Run {
     pub notes: Vec<String>,
     /// False if the manifest was worked out and not read.
     pub is_listed: bool,
+    /// Another session has run in the folder since.
+    is_replaced: bool,
+    /// The time of its first result.
+    started: Option<SystemTime>,
 }
 
 impl Run {
@@ -45,7 +54,7 @@ impl Run {
             folder.join(RUN_RESULTS).is_dir() || folder.join("results.json").is_file();
         let reading = Manifest::read(folder)?;
         let mut run = match reading {
-            Reading::Whole(manifest) => return Self::with_manifest(folder, manifest).map(Some),
+            Reading::Whole(manifest) => return Self::listed_in(folder, manifest).map(Some),
             _ if !(has_results && session_path.is_file()) => return Ok(None),
             Reading::Absent | Reading::Foreign => {
                 Self::with_manifest(folder, first_release::manifest(folder)?)?
@@ -80,12 +89,27 @@ impl Run {
         };
         let notes = copies::examine(folder, &manifest, &mut files);
         recorded.run = Some(Arc::new(files));
-        let mut run =
-            Self { folder: folder.to_owned(), manifest, recorded, notes, is_listed: true };
-        if !run.manifest.has_inputs {
-            run.notes.extend(first_release::newer_inputs(&run));
+        let started = Store::of_run(folder).oldest_time();
+        Ok(Self {
+            folder: folder.to_owned(),
+            manifest,
+            recorded,
+            notes,
+            is_listed: true,
+            is_replaced: false,
+            started,
+        })
+    }
+
+    /// `folder` holds the manifest; the results of a replaced session are two levels up.
+    fn listed_in(folder: &Path, manifest: Manifest) -> Result<Self> {
+        let real = folder.canonicalize().unwrap_or_default();
+        let main = real.parent().filter(|parent| parent.ends_with(EARLIER)).and_then(Path::parent);
+        let is_only_a_report = !folder.join(SESSION).exists() && !folder.join(RUN_RESULTS).exists();
+        match main.filter(|_| is_only_a_report) {
+            Some(main) => Ok(Self { is_replaced: true, ..Self::with_manifest(main, manifest)? }),
+            None => Self::with_manifest(folder, manifest),
         }
-        Ok(run)
     }
 
     /// `session.toml` as it is now, with a note if it is not what ran. Where it cannot be used, or
@@ -96,6 +120,7 @@ impl Run {
             return self.recorded.clone();
         }
         match present.and_then(|text| self.recorded.with_text(&text)) {
+            _ if self.is_replaced => {}
             Ok(edited) if !is_as_it_ran => {
                 self.notes.push(format!(
                     "{SESSION} has been edited since the run; --stored shows the run as it was"
@@ -115,6 +140,13 @@ impl Run {
 fn own_files(folder: &Path) -> Vec<PathBuf> {
     let names = [SESSION, manifest::FILE, "report.html", "results.json", "peaks.csv"];
     names.map(|name| folder.join(name)).into()
+}
+
+/// Those of any run that an export to `path` would land in.
+pub(super) fn files_beside(path: &Path) -> Vec<PathBuf> {
+    let folder = path.parent().unwrap_or(Path::new(""));
+    let is_run = folder.join(RUN_RESULTS).is_dir() && folder.join(SESSION).is_file();
+    if is_run { own_files(folder) } else { Vec::new() }
 }
 
 /// The session in a file or a folder, or else the embedded one; and the run, if the folder is one.

@@ -1,12 +1,13 @@
 //! Makes a folder the run of a session, and loses nothing that it held.
 
 use super::manifest::{self, Manifest, Reading};
-use super::{Archive, Entry, Run, SESSION, copies, first_release, own_files};
+use super::{Archive, EARLIER, Entry, Run, SESSION, copies, first_release, unrecorded};
 use crate::atomic;
 use crate::error::{Error, Result};
 use crate::formats::text;
 use crate::study::store::Store;
 use crate::study::{Reuse, Study, key};
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use toml_edit::Value;
@@ -14,8 +15,6 @@ use toml_edit::Value;
 /// What a finished run writes besides its results.
 const REPORT_FILES: [&str; 5] =
     ["report.html", "results.json", "peaks.csv", "modes.uff", "modes.vtk"];
-/// Where those of a replaced session go.
-const EARLIER: &str = "earlier";
 
 pub(crate) struct Placement {
     folder: PathBuf,
@@ -25,6 +24,8 @@ pub(crate) struct Placement {
     is_reopened: bool,
     /// Whether the earlier run's results can be taken for this study's, where the settings agree.
     carries_over: bool,
+    /// Those of [`REPORT_FILES`] that are the user's, here.
+    spared: BTreeSet<String>,
     /// For the user.
     pub notes: Vec<String>,
 }
@@ -43,7 +44,8 @@ impl Placement {
             return Err(Error::input(message).in_file(session_path));
         }
         let opened = study.archive.as_ref().map(|archive| archive.run.clone());
-        let opened = opened.filter(|run| atomic::is_same_file(&run.folder, folder));
+        let opened =
+            opened.filter(|run| !run.is_replaced && atomic::is_same_file(&run.folder, folder));
         let is_reopened = opened.is_some();
         if !is_reopened && study.reuse == Reuse::StoredOnly {
             let message =
@@ -58,7 +60,7 @@ impl Placement {
         let mut notes = Vec::new();
         let mut carries_over = true;
         if let Some(run) = earlier.as_ref().filter(|run| !run.manifest.has_inputs)
-            && !first_release::has_same_inputs(&study, run)
+            && !unrecorded::has_same_inputs(&study, run)
             && (!is_reopened || study.reuse == Reuse::Current)
         {
             notes.extend(run.manifest.results.first().map(|_| "the folder's run did not record its inputs, which may have changed since, so its results are not reused".into()));
@@ -71,31 +73,26 @@ impl Placement {
         if let Some(archive) = archive.as_ref().filter(|_| is_reopened) {
             archive.share_inputs(&study);
         }
-        let protected = earlier
-            .iter()
-            .flat_map(|run| &run.recorded.run)
-            .flat_map(|files| files.protected.clone());
-        let study = Study {
-            store: Arc::new(Store::of_run(folder)),
-            archive,
-            log: None,
-            protected: protected.chain(own_files(folder)).collect(),
-            ..study
-        };
-        Ok((Self { folder: folder.to_owned(), earlier, is_reopened, carries_over, notes }, study))
+        let spared = users_own_files(&study, folder, earlier.as_deref());
+        let study = Study { store: Arc::new(Store::of_run(folder)), archive, log: None, ..study };
+        Ok((
+            Self { folder: folder.to_owned(), earlier, is_reopened, carries_over, spared, notes },
+            study,
+        ))
     }
 
     /// Writes the copies, the manifest and the session. `results` are the manifest's entries.
     pub fn write(&mut self, study: &Study, results: Vec<Entry>) -> Result<()> {
         let mut manifest = self.manifest(study)?;
         manifest.results = results;
+        manifest.spared.clone_from(&self.spared);
         let has_copied =
             self.manifest_to_keep(study).is_none() && copies::make(&self.folder, &manifest)?;
         if has_copied {
             self.check_copies(study, &manifest)?;
         }
-        if let Some(earlier) = self.earlier.clone().filter(|_| !self.is_same_session(study)) {
-            self.set_aside(&earlier, study)?;
+        if !self.is_same_session(study) {
+            self.set_aside()?;
         }
         let mut files = Vec::new();
         if self.earlier.as_ref().is_none_or(|run| !run.is_listed || run.manifest != manifest) {
@@ -120,17 +117,10 @@ impl Placement {
         atomic::write_all(&files, &study.files_read())
     }
 
-    /// Where one of [`REPORT_FILES`] goes: under another name, if the session reads a file of its own.
-    pub fn path_for(&self, name: &str, study: &Study) -> PathBuf {
-        let path = self.folder.join(name);
-        let earlier = self.earlier.iter().flat_map(|run| run.manifest.copies());
-        let originals = earlier.map(|file| PathBuf::from(&file.original));
-        let of_earlier = self.earlier.iter().flat_map(|run| run.recorded.files_read());
-        let mut inputs = study.files_read().into_iter().chain(originals).chain(of_earlier);
-        if inputs.any(|input| atomic::is_same_file(&input, &path)) {
-            return self.folder.join(format!("jointbench-{name}"));
-        }
-        path
+    /// Where one of [`REPORT_FILES`] goes: under another name, if the user has a file of that one.
+    pub fn path_for(&self, name: &str) -> PathBuf {
+        let prefix = if self.spared.contains(name) { "jointbench-" } else { "" };
+        self.folder.join(format!("{prefix}{name}"))
     }
 
     /// The earlier manifest, if the study is that run's own and reads nothing that it lacks.
@@ -153,9 +143,8 @@ impl Placement {
             return Ok(kept);
         }
         // Copies made now would vouch for files that the stored results may not be of.
-        let is_of_unknown_inputs = |run: &Arc<Run>| {
-            !run.manifest.has_inputs && !first_release::has_same_inputs(study, run)
-        };
+        let is_of_unknown_inputs =
+            |run: &Arc<Run>| !run.manifest.has_inputs && !unrecorded::has_same_inputs(study, run);
         if self.carries_over && self.earlier.as_ref().is_some_and(is_of_unknown_inputs) {
             return Ok(manifest);
         }
@@ -203,17 +192,21 @@ impl Placement {
     }
 
     /// Moves the report of a session that is being replaced out of the way.
-    fn set_aside(&mut self, earlier: &Run, study: &Study) -> Result<()> {
-        let mut present: Vec<PathBuf> =
-            REPORT_FILES.iter().map(|name| self.path_for(name, study)).collect();
-        present.retain(|path| path.is_file());
-        if present.is_empty() {
-            return Ok(());
-        }
-        let written = present[0].metadata().and_then(|file| file.modified()).ok();
-        let name = key!(manifest = earlier.manifest, written = written);
+    fn set_aside(&mut self) -> Result<()> {
+        // Also those that went by the other name while the user had a file of the first.
+        let both_names =
+            |name: &&str| [self.path_for(name), self.folder.join(format!("jointbench-{name}"))];
+        let present: BTreeSet<PathBuf> =
+            REPORT_FILES.iter().flat_map(both_names).filter(|path| path.is_file()).collect();
+        let Some(first) = present.first() else { return Ok(()) };
+        let listing = self.earlier.as_ref().map(|run| run.manifest.text());
+        let written = first.metadata().and_then(|file| file.modified()).ok();
+        let name = key!(manifest = listing, written = written);
         let shelf = self.folder.join(EARLIER).join(format!("{name:.8}"));
-        atomic::write_all(&[(shelf.join(manifest::FILE), earlier.manifest.text())], &[])?;
+        atomic::make_folder(&shelf)?;
+        listing
+            .iter()
+            .try_for_each(|text| atomic::write(shelf.join(manifest::FILE), text.as_bytes()))?;
         for path in present {
             match std::fs::rename(&path, shelf.join(path.file_name().unwrap_or_default())) {
                 // Another shard may have moved it first.
@@ -236,4 +229,18 @@ impl Placement {
 /// Whether the folder's `session.toml` is the very file that the study was opened from.
 fn is_in_place(study: &Study, folder: &Path) -> bool {
     study.session.path.as_ref().is_some_and(|own| atomic::is_same_file(own, &folder.join(SESSION)))
+}
+
+/// The files of a report's name that some session reads, or that were there before any run.
+fn users_own_files(study: &Study, folder: &Path, earlier: Option<&Run>) -> BTreeSet<String> {
+    let mut inputs = study.files_read();
+    inputs.extend(earlier.iter().flat_map(|run| run.recorded.files_read()));
+    let has_had_a_run = earlier.is_some() || first_release::reported_session(folder).is_some();
+    let is_users = |name: &&str| {
+        let path = folder.join(name);
+        let was_spared = earlier.is_some_and(|run| run.manifest.spared.contains(*name));
+        let is_read = inputs.iter().any(|input| atomic::is_same_file(input, &path));
+        path.exists() && (is_read || was_spared || !has_had_a_run)
+    };
+    REPORT_FILES.into_iter().filter(is_users).map(str::to_owned).collect()
 }

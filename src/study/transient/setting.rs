@@ -292,7 +292,9 @@ impl Setting<'_> {
             has_held =
                 is_settled && result.balance.as_ref().map(at_sensor).is_some_and(is_at_start);
         }
-        if let Some(origin) = origin.filter(|_| is_settled) {
+        // The balance may lead back to the start from a response that is nothing like it.
+        let is_far = result.disagreement().is_some_and(|[gap, _]| gap > HELD);
+        if let Some(origin) = origin.filter(|_| is_settled && !(has_held && is_far)) {
             let doubt = if has_held { None } else { self.time_step_doubt(&origin)? };
             result.holds = doubt.is_none().then_some(has_held);
             result.history.warnings.extend(doubt);
