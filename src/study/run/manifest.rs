@@ -4,6 +4,7 @@
 //! result is there once the file named by its key is.
 
 use crate::error::{Error, Result};
+use crate::formats::text;
 use crate::study::{Job, Key};
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
@@ -95,7 +96,8 @@ impl Manifest {
         }
         let bytes = std::fs::read(&path)
             .map_err(|cause| Error::input(format!("cannot be read: {cause}")).in_file(&path))?;
-        let Ok(document) = serde_json::from_slice::<Value>(&bytes) else {
+        let parsed = text::decode(&bytes).ok().and_then(|text| text.parse::<Value>().ok());
+        let Some(document) = parsed else {
             return Ok(Reading::Damaged);
         };
         if document["format"] != FORMAT {
