@@ -168,6 +168,28 @@ fn a_damaged_manifest_loses_nothing_and_another_program_s_is_left_alone() {
     assert_eq!(home.read("manifest.json"), "{}");
 }
 
+/// The checks take minutes, so a stand-in is stored, and a shard that has no task counts it.
+#[cfg(target_os = "linux")]
+#[test]
+fn the_checks_of_another_build_are_not_taken_as_done() {
+    let home = with_inputs();
+    let line = "run in/matrices/s.toml --out out --stages verify --shard 2/2";
+    assert!(home.json(line)["report"].is_null());
+    let listing = manifest(&home, "out");
+    let entry = list(&listing["results"]).iter().find(|entry| entry["kind"] == "verify").unwrap();
+    let no_checks = rmp_serde::to_vec(&[0; 0]).unwrap();
+    let stored = [b"JBRS\x01\0\0\0".as_slice(), blake3::hash(&no_checks).as_bytes(), &no_checks];
+    home.write(&format!("out/results/{}.jbr", entry["key"].as_str().unwrap()), stored.concat());
+    assert!(home.json(line)["report"].is_string());
+
+    // By a shell, since a file that this process is writing may be held open by another test's child.
+    let script = format!("cp {PROGRAM} other && echo >> other && ./other {line} --json");
+    let mut shell = std::process::Command::new("sh");
+    shell.args(["-c", &script]).envs(home.environment()).current_dir(home.path(""));
+    let result: Value = serde_json::from_slice(&shell.output().unwrap().stdout).unwrap();
+    assert!(result["report"].is_null(), "{result}");
+}
+
 #[cfg(target_os = "linux")]
 #[test]
 fn a_lack_of_memory_is_a_refusal_and_no_result() {

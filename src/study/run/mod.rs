@@ -52,24 +52,18 @@ impl Run {
         let session_path = folder.join(SESSION);
         let has_results =
             folder.join(RUN_RESULTS).is_dir() || folder.join("results.json").is_file();
-        let reading = Manifest::read(folder)?;
-        let mut run = match reading {
+        let is_damaged = match Manifest::read(folder)? {
             Reading::Whole(manifest) => return Self::listed_in(folder, manifest).map(Some),
             _ if !(has_results && session_path.is_file()) => return Ok(None),
-            Reading::Absent | Reading::Foreign => {
-                Self::with_manifest(folder, first_release::manifest(folder)?)?
-            }
-            Reading::Damaged => {
-                let mut run =
-                    Self::with_manifest(folder, Manifest::new(text::read(&session_path)?))?;
-                run.notes.push(format!(
-                    "the run's {} is damaged, so only results of this solver are found; run the session into the folder again",
-                    manifest::FILE
-                ));
-                run
-            }
+            Reading::Absent | Reading::Foreign => false,
+            Reading::Damaged => true,
         };
+        let mut run = Self::with_manifest(folder, first_release::manifest(folder)?)?;
         run.is_listed = false;
+        run.notes.extend(is_damaged.then(|| format!(
+            "the run's {} is damaged, so its results are recognised by their fields; run the session into the folder again",
+            manifest::FILE
+        )));
         Ok(Some(run))
     }
 

@@ -63,7 +63,8 @@ impl Placement {
             && !unrecorded::has_same_inputs(&study, run)
             && (!is_reopened || study.reuse == Reuse::Current)
         {
-            notes.extend(run.manifest.results.first().map(|_| "the folder's run did not record its inputs, which may have changed since, so its results are not reused".into()));
+            let note = "the folder's run has no record of its inputs, which may have changed since, so no result of an older solver is reused";
+            notes.push(note.into());
             carries_over = false;
         }
         let archive = earlier
