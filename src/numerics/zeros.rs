@@ -11,7 +11,7 @@ use crate::error::{Error, Result};
 const GAP: f64 = 100.0;
 /// A thousandfold step in frequency leaves no doubt.
 const CLEAR_GAP: f64 = 1e6;
-/// Nor does an eigenvalue below that of 0.05 Hz.
+/// A zero is doubted all the same if it was computed above this, which is 0.05 Hz.
 const CLEARLY_ZERO: f64 = 0.1;
 /// Four free bodies. Digits that could hide more modes than this are no evidence for any.
 const MOST_HIDDEN_BY_DIGITS: usize = 24;
@@ -106,11 +106,13 @@ fn on_evidence(eigenvalues: &[Eigenvalue], is_complete: bool, digits: Digits) ->
         .min(MOST_HIDDEN_BY_DIGITS)
         .max(within_arithmetic);
     let candidates = if digits == Digits::Rounded { within_digits } else { within_arithmetic };
-    if within_digits == values.len() && (!is_complete || candidates == values.len()) {
-        return Ok(Verdict { zeros: values, ..Verdict::default() });
+    let largest_of = |count: usize| values[..count].iter().fold(0.0, |top, v| v.abs().max(top));
+    let undecided = if is_complete { within_arithmetic } else { within_digits };
+    if undecided == values.len() {
+        let are_zeros_in_doubt = largest_of(undecided) > CLEARLY_ZERO;
+        return Ok(Verdict { zeros: values, are_zeros_in_doubt, ..Verdict::default() });
     }
 
-    let largest_of = |count: usize| values[..count].iter().fold(0.0, |top, v| v.abs().max(top));
     let gap_after = |count: usize| values.get(count).map_or(0.0, |next| next / largest_of(count));
     let last_gap = |most: usize| (not_positive.max(1)..=most).rfind(|&n| gap_after(n) >= GAP);
     let widest_gap =
@@ -171,6 +173,7 @@ mod tests {
         assert_eq!(outcome(&free, 1e4, Digits::Rounded), (2, true, 0));
         assert_eq!(outcome(&free, 1e4, Digits::Exact), (0, false, 2));
         assert_eq!(outcome(&cantilever, 1e5, Digits::Unknown), (0, false, 2));
+        assert_eq!(outcome(&cantilever, 1e7, Digits::Rounded), (0, false, 4));
         assert_eq!(outcome(&[-500.0, 600.0, 2e4, 1.5e5], 1e4, Digits::Exact), (2, true, 0));
     }
 }

@@ -178,7 +178,8 @@ fn the_checks_of_another_build_are_not_taken_as_done() {
     let listing = manifest(&home, "out");
     let entry = list(&listing["results"]).iter().find(|entry| entry["kind"] == "verify").unwrap();
     let no_checks = rmp_serde::to_vec(&[0; 0]).unwrap();
-    let stored = [b"JBRS\x01\0\0\0".as_slice(), blake3::hash(&no_checks).as_bytes(), &no_checks];
+    let checksum = blake3::hash(&no_checks);
+    let stored = [b"JBRS\x01\0\0\0".as_slice(), checksum.as_bytes(), &no_checks];
     home.write(&format!("out/results/{}.jbr", entry["key"].as_str().unwrap()), stored.concat());
     assert!(home.json(line)["report"].is_string());
 

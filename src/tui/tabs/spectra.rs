@@ -77,8 +77,8 @@ pub(super) fn build(builder: &mut Builder<'_>) {
             ]);
         }
         facts.extend([
-            ("damping", format!("{:.2} %", 100.0 * mode.damping_ratio)),
-            ("in joints", format!("{:.2} %", 100.0 * mode.joint_energy_share)),
+            ("damping", format!("{} %", number::fixed(100.0 * mode.damping_ratio, 2))),
+            ("in joints", format!("{} %", number::fixed(100.0 * mode.joint_energy_share, 2))),
         ]);
         builder.page.facts.push(("This mode", facts));
     }
