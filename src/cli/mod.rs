@@ -10,6 +10,7 @@ mod opening;
 mod output;
 mod run;
 mod stored;
+mod threads;
 
 use crate::error::{Error, ErrorKind, Result};
 use crate::present::terminal::Look;
@@ -23,12 +24,7 @@ type Passed = bool;
 fn dispatch(cli: Cli) -> Result<Passed> {
     let common = &cli.common;
     output::set_ascii(Look::from_environment(common.ascii).is_ascii);
-    if let Some(threads) = common.threads {
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.into()).build_global();
-        pool.map_err(|cause| {
-            Error::input(format!("{threads} threads cannot be started ({cause}); ask for fewer"))
-        })?;
-    }
+    threads::start(common.threads.map(usize::from))?;
     let Some(command) = cli.command else {
         return opening::workbench(cli.input.as_deref(), common);
     };

@@ -51,9 +51,10 @@ pub(super) fn resident() -> f64 {
     1024.0 * number_after(&read(Path::new("/proc/self/status")), "RssAnon:").unwrap_or(0.0)
 }
 
-pub(super) fn has_resource_limit() -> bool {
+/// The lesser of the two, in bytes, if either is set.
+pub(super) fn resource_limit() -> Option<f64> {
     let limits = read(Path::new("/proc/self/limits"));
-    RESOURCE_LIMITS.iter().any(|[name, ..]| number_after(&limits, name).is_some())
+    RESOURCE_LIMITS.iter().filter_map(|[name, ..]| number_after(&limits, name)).reduce(f64::min)
 }
 
 fn headroom_under(root: &Path) -> Option<Headroom> {

@@ -51,7 +51,7 @@ fn check_with(reusable: fn() -> f64, bytes: f64, what: &str, advice: &str) -> Re
 pub(crate) fn restart_if_address_space_is_limited() {
     const SETTINGS: [(&str, &str); 2] =
         [("MIMALLOC_ARENA_RESERVE", "0"), ("MALLOC_ARENA_MAX", "1")];
-    if std::env::var_os(SETTINGS[0].0).is_some() || !memory::has_resource_limit() {
+    if std::env::var_os(SETTINGS[0].0).is_some() || memory::resource_limit().is_none() {
         return;
     }
     #[cfg(unix)]
@@ -62,6 +62,14 @@ pub(crate) fn restart_if_address_space_is_limited() {
             .envs(SETTINGS)
             .exec();
     }
+}
+
+/// Of address space: a thread's stack, its allocator's pages, and the buffer of its dense products.
+pub(crate) const BYTES_PER_THREAD: f64 = 100e6;
+
+/// Under a resource limit, as many as leave three quarters of it for the work.
+pub(crate) fn most_threads() -> Option<usize> {
+    memory::resource_limit().map(|limit| ((limit / 4.0 / BYTES_PER_THREAD) as usize).max(1))
 }
 
 /// For an allocation that was tried and failed.

@@ -196,7 +196,7 @@ fn the_checks_of_another_build_are_not_taken_as_done() {
 fn a_lack_of_memory_is_a_refusal_and_no_result() {
     let home = Home::new();
     let limited = |limit: &str, line: &str| {
-        let script = format!("ulimit {limit}; exec {PROGRAM} {line} --threads 2");
+        let script = format!("ulimit {limit}; exec {PROGRAM} {line} --threads 64");
         let mut shell = std::process::Command::new("sh");
         let output = shell
             .args(["-c", &script])
@@ -210,6 +210,8 @@ fn a_lack_of_memory_is_a_refusal_and_no_result() {
         let (status, message) = limited(&format!("{flag} 2000000"), "modes --mesh-size 1.2mm");
         assert!(status == Some(2) && message.contains(&format!("ulimit {flag}")), "{message}");
     }
+    let (status, message) = limited("-v 2000000", "frf --law jenkins --mesh-size 25mm");
+    assert!(status == Some(0) && message.contains("of the 64 threads"), "{message}");
     // The finer of the two meshes needs more than the limit leaves.
     let line = "--stages sweeps --out out --mesh-size 50mm --set sweeps.mesh_sizes=[0.05,0.007] --set sweeps.decades=[0,1] --set sweeps.modes=1 --set frf.modes=[1]";
     home.write("panel.toml", session_text("wingbox"));
