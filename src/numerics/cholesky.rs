@@ -11,7 +11,7 @@ use faer::sparse::linalg::cholesky::{
     factorize_symbolic_cholesky,
 };
 use faer::sparse::linalg::{SupernodalThreshold, SymbolicSupernodalParams};
-use faer::sparse::{SparseColMatRef, SymbolicSparseColMatRef};
+use faer::sparse::{FaerError, SparseColMatRef, SymbolicSparseColMatRef};
 use faer::{Par, Side};
 
 /// How many right-hand sides one pass over the factor serves best.
@@ -44,7 +44,12 @@ impl Cholesky {
         };
         let symbolic =
             factorize_symbolic_cholesky(pattern, Side::Lower, SymmetricOrdering::Amd, parameters)
-                .map_err(|cause| Error::analysis(format!("the sparse ordering failed: {cause}")))?;
+                .map_err(|cause| match cause {
+                FaerError::OutOfMemory => {
+                    limits::out_of_memory("the factorisation", "use a coarser model")
+                }
+                _ => Error::analysis(format!("the sparse ordering failed: {cause}")),
+            })?;
         let parallelism = if size < PARALLEL_FROM { Par::Seq } else { Par::rayon(0) };
         let scratch =
             symbolic.factorize_numeric_llt_scratch::<f64>(parallelism, Default::default());
