@@ -109,7 +109,7 @@ pub(crate) fn curve(
     let spacing = (band[1] - band[0]) / count as f64;
     let mut frequencies: Vec<f64> = vector::evenly(band[0], band[1], count).collect();
     for mode in data.zeros..data.eigenvalues.len() {
-        let natural = hertz(data.eigenvalues[mode].sqrt());
+        let natural = data.frequency_hz(mode);
         let width = natural * data.damping_ratio(mode).max(1e-4);
         if width < 3.0 * spacing {
             let near = [-4.0, -2.0, -1.0, -0.5, -0.01, 0.5, 1.0, 2.0, 4.0]

@@ -300,8 +300,8 @@ pub(super) fn reduce(case: &Case, common: &Common) -> Result<Passed> {
             && (case.level.is_some() || job.level == study.top_level())
     };
     let (mut outcome, mut cases, mut passed) = (Outcome::default(), Vec::new(), true);
+    let can_compute = study.can_compute_nonlinear();
     for job in study.frf_jobs().into_iter().filter(is_wanted) {
-        let can_compute = study.can_compute() && study.has_every_law();
         let own = BasisJob { law: job.law.clone(), mode: job.mode };
         let basis_job = if can_compute { own } else { study.basis_job(&job.law, job.mode) };
         if basis_job.law != job.law {

@@ -24,7 +24,7 @@ pub(super) fn available<J: Job>(study: &Study, jobs: Vec<J>, console: &Console) 
 /// A run chooses its time integration by other defaults than the command, so a flag that is left
 /// out stands for the run's choice.
 pub(super) fn transient(study: &Study, asked: TransientJob, flags: &Transient) -> TransientJob {
-    if (study.can_compute() && study.has_every_law()) || study.holds(&asked) {
+    if study.can_compute_nonlinear() || study.holds(&asked) {
         return asked;
     }
     let completed = |held: &TransientJob| TransientJob {

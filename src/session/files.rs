@@ -2,11 +2,17 @@
 
 use super::schema::MatrixSource;
 use super::{Session, document};
+use crate::atomic;
 use crate::error::Result;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use toml_edit::Value;
 
 impl Session {
+    /// Whether `path` is the very file that the session was opened from.
+    pub fn is_own_file(&self, path: &Path) -> bool {
+        self.path.as_ref().is_some_and(|own| atomic::is_same_file(own, path))
+    }
+
     /// Every file that the session names, with its key.
     pub fn files(&self) -> Vec<(String, &String)> {
         [listed("plugins", &self.data.plugins), self.data_files()].concat()

@@ -88,6 +88,11 @@ impl Imports {
         Ok(())
     }
 
+    /// Fails with [`Imports::fault`], if there is one.
+    pub fn require_every_file(&self) -> Result<()> {
+        self.fault.clone().map_or(Ok(()), Err)
+    }
+
     /// What the reader of a deck skipped or assumed.
     pub fn notes(&self) -> &[String] {
         if let Source::Deck(deck) = &self.source { &deck.notes } else { &[] }

@@ -60,6 +60,11 @@ pub(crate) fn behind(session: &Session, name: &str) -> BTreeSet<String> {
     others.chain([base]).map(str::to_owned).collect()
 }
 
+/// The laws of the registry that the session's branches are made of.
+pub(crate) fn used(session: &Session) -> BTreeSet<String> {
+    session.data.frf.laws.iter().flat_map(|law| behind(session, law)).collect()
+}
+
 /// Compiles the session's formulas into `registry`.
 pub(crate) fn add_formulas(session: &Session, registry: &mut Registry) -> Result<()> {
     for (name, table) in &session.data.laws {

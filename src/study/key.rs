@@ -3,8 +3,10 @@
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 use std::fmt;
+use std::fs::File;
+use std::path::Path;
 
-#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug, Serialize, Deserialize)]
+#[derive(Clone, Copy, Default, PartialEq, Eq, Hash, Debug, Serialize, Deserialize)]
 #[serde(into = "String", try_from = "String")]
 pub(crate) struct Key(u128);
 
@@ -40,6 +42,16 @@ fn drop_unset(value: &mut Value) {
         Value::Array(items) => items.iter_mut().for_each(drop_unset),
         _ => {}
     }
+}
+
+/// BLAKE3, in hexadecimal.
+pub(crate) fn file_digest(path: &Path) -> std::io::Result<String> {
+    // A pipe or a device might never end.
+    if !path.metadata()?.is_file() {
+        return Err(std::io::Error::other("it is not a regular file"));
+    }
+    let mut hasher = blake3::Hasher::new();
+    Ok(hasher.update_reader(File::open(path)?)?.finalize().to_hex().to_string())
 }
 
 impl fmt::Display for Key {

@@ -19,14 +19,17 @@ impl Study {
         laws::recipe(&self.session, &self.registry, law, "frf.laws")
     }
 
+    /// Fails for the first of the session's laws that cannot be evaluated.
+    pub fn check_laws(&self) -> Result<()> {
+        self.session.data.frf.laws.iter().try_for_each(|law| self.recipe(law).map(drop))
+    }
+
     pub fn law_names(&self) -> Vec<String> {
         laws::names(&self.session, &self.registry)
     }
 
-    /// The laws of the registry that the session's branches are made of.
     pub(super) fn laws_used(&self) -> BTreeSet<String> {
-        let listed = self.session.data.frf.laws.iter();
-        listed.flat_map(|law| laws::behind(&self.session, law)).collect()
+        laws::used(&self.session)
     }
 
     /// Of the session's tables for this law, and of the libraries behind it.
@@ -76,14 +79,17 @@ impl Study {
     }
 
     fn laws_ran(&self) -> BTreeSet<String> {
-        let Some(archive) = &self.archive else { return BTreeSet::new() };
-        let session = &archive.run.recorded;
-        session.data.frf.laws.iter().flat_map(|law| laws::behind(session, law)).collect()
+        self.archive.iter().flat_map(|archive| laws::used(&archive.run.recorded)).collect()
     }
 
     /// Whether every law of the session can be evaluated.
     pub fn has_every_law(&self) -> bool {
         !self.laws_used().iter().any(|law| self.is_absent_plugin(law))
+    }
+
+    /// Whether results that need the session's laws can be computed.
+    pub fn can_compute_nonlinear(&self) -> bool {
+        self.can_compute() && self.has_every_law()
     }
 
     /// A note for each law whose library is not the one that ran.

@@ -23,7 +23,7 @@ pub(crate) mod sweep;
 pub(crate) mod transient;
 
 pub(crate) use job::{Job, Reuse};
-pub(crate) use key::{Key, key};
+pub(crate) use key::{Key, file_digest, key};
 
 use crate::atomic;
 use crate::error::Result;
@@ -60,7 +60,6 @@ impl Study {
     pub fn new(session: Session, plugins: Registry, store: Arc<Store>) -> Result<Self> {
         let imports = Arc::new(Imports::read(&session)?);
         let study = Self {
-            shape_key: structure::shape_key(&session, &imports),
             session,
             imports,
             registry: plugins.clone(),
@@ -69,6 +68,7 @@ impl Study {
             archive: None,
             reuse: Reuse::default(),
             log: None,
+            shape_key: Key::default(),
             memo: Arc::default(),
         };
         study.completed()

@@ -203,8 +203,7 @@ impl Workspace {
 
     /// Of all the files that the session reads, only its own may be saved over.
     pub fn refuse_to_save_over(&self, path: &Path) -> Result<()> {
-        let is_own =
-            self.session().path.as_ref().is_some_and(|own| atomic::is_same_file(own, path));
+        let is_own = self.session().is_own_file(path);
         if is_own { Ok(()) } else { atomic::refuse_input(path, &self.study.protected_from([])) }
     }
 

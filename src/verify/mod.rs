@@ -11,7 +11,7 @@ mod shells;
 use crate::error::Result;
 use crate::progress::Progress;
 use crate::session::Session;
-use crate::study::{Job, Key, Study, key};
+use crate::study::{Job, Key, Study, file_digest, key};
 use serde::{Deserialize, Serialize};
 use std::sync::LazyLock;
 
@@ -90,11 +90,8 @@ struct Bench {
 
 /// The digest of the running program, or else a number that no other process has.
 static BUILD: LazyLock<String> = LazyLock::new(|| {
-    let digest = || {
-        let program = std::fs::File::open(std::env::current_exe()?)?;
-        std::io::Result::Ok(blake3::Hasher::new().update_reader(program)?.finalize().to_string())
-    };
-    digest().unwrap_or_else(|_| fastrand::u128(..).to_string())
+    let digest = std::env::current_exe().and_then(|program| file_digest(&program));
+    digest.unwrap_or_else(|_| fastrand::u128(..).to_string())
 });
 
 /// Runs the checks whose table or name holds this text.

@@ -185,9 +185,7 @@ fn the_checks_of_another_build_are_not_taken_as_done() {
 
     // By a shell, since a file that this process is writing may be held open by another test's child.
     let script = format!("cp {PROGRAM} other && echo >> other && ./other {line} --json");
-    let mut shell = std::process::Command::new("sh");
-    shell.args(["-c", &script]).envs(home.environment()).current_dir(home.path(""));
-    let result: Value = serde_json::from_slice(&shell.output().unwrap().stdout).unwrap();
+    let result: Value = serde_json::from_slice(&home.shell(&script).stdout).unwrap();
     assert!(result["report"].is_null(), "{result}");
 }
 
@@ -196,14 +194,7 @@ fn the_checks_of_another_build_are_not_taken_as_done() {
 fn a_lack_of_memory_is_a_refusal_and_no_result() {
     let home = Home::new();
     let limited = |limit: &str, line: &str| {
-        let script = format!("ulimit {limit}; exec {PROGRAM} {line} --threads 64");
-        let mut shell = std::process::Command::new("sh");
-        let output = shell
-            .args(["-c", &script])
-            .envs(home.environment())
-            .current_dir(home.path(""))
-            .output()
-            .unwrap();
+        let output = home.shell(&format!("ulimit {limit}; exec {PROGRAM} {line} --threads 64"));
         (output.status.code(), String::from_utf8_lossy(&output.stderr).into_owned())
     };
     for flag in ["-v", "-d"] {

@@ -79,6 +79,13 @@ impl Home {
         self.command(line).output().unwrap()
     }
 
+    /// For what needs a shell around the program.
+    pub fn shell(&self, script: &str) -> Output {
+        let mut shell = Command::new("sh");
+        shell.args(["-c", script]).envs(self.environment()).current_dir(self.0.path());
+        shell.output().unwrap()
+    }
+
     pub fn json(&self, line: &str) -> Value {
         let output = self.run(&format!("{line} --json"));
         assert!(

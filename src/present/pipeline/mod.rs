@@ -60,7 +60,7 @@ impl Plan {
             OutlineJob.compute(study, progress, &|_| {})?;
         }
         if study.has_every_law() {
-            data.frf.laws.iter().try_for_each(|law| study.recipe(law).map(drop))?;
+            study.check_laws()?;
         }
         let has_geometry = data.matrices.is_none();
         let has_joints = !data.joints.is_empty();

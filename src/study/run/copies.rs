@@ -4,24 +4,14 @@ use super::manifest::{Copied, Input, Library, Manifest};
 use crate::atomic;
 use crate::error::{Error, Result};
 use crate::session::run_files::RunFiles;
-use crate::study::Study;
+use crate::study::{Study, file_digest};
 use std::collections::BTreeSet;
-use std::fs::File;
 use std::path::{Path, PathBuf};
 
 const FOLDER: &str = "inputs";
 
-fn digest(path: &Path) -> std::io::Result<String> {
-    // A pipe or a device might never end.
-    if !path.metadata()?.is_file() {
-        return Err(std::io::Error::other("it is not a regular file"));
-    }
-    let mut hasher = blake3::Hasher::new();
-    Ok(hasher.update_reader(File::open(path)?)?.finalize().to_hex().to_string())
-}
-
 fn is_intact(path: &Path, file: &Copied) -> bool {
-    digest(path).is_ok_and(|digest| digest == file.blake3)
+    file_digest(path).is_ok_and(|digest| digest == file.blake3)
 }
 
 /// Fills in where the run's session is to read each file, and says what has changed since.
@@ -101,17 +91,20 @@ pub(super) fn changed_meanwhile() -> Error {
     Error::input("an input changed while the run was starting; start it again")
 }
 
+fn cannot_copy(cause: &std::io::Error) -> Error {
+    Error::input(format!("cannot be copied into the run: {cause}"))
+}
+
 /// The copies keep their places relative to each other, so a deck's INCLUDEs read as they did.
 fn as_one_tree(paths: &[PathBuf]) -> Result<Vec<Copied>> {
     let mut originals = Vec::new();
     for path in paths {
-        let unreadable =
-            |cause| Error::input(format!("cannot be copied into the run: {cause}")).in_file(path);
+        let unreadable = |cause| cannot_copy(&cause).in_file(path);
         let whole = std::path::absolute(path).map_err(unreadable)?;
         let parent = whole.parent().unwrap_or(&whole).canonicalize().map_err(unreadable)?;
         originals.push((
             parent.join(whole.file_name().unwrap_or_default()),
-            digest(path).map_err(unreadable)?,
+            file_digest(path).map_err(unreadable)?,
         ));
     }
     let holds_all = |folder: &&Path| originals.iter().all(|(path, _)| path.starts_with(folder));
@@ -132,9 +125,8 @@ fn as_one_tree(paths: &[PathBuf]) -> Result<Vec<Copied>> {
 pub(super) fn make(folder: &Path, manifest: &Manifest) -> Result<bool> {
     let mut has_copied = false;
     for file in manifest.copies().filter(|file| !is_intact(&file.path(folder), file)) {
-        let unreadable = |cause| Error::input(format!("cannot be copied into the run: {cause}"));
         let bytes = std::fs::read(&file.original)
-            .map_err(|cause| unreadable(cause).in_file(&file.original))?;
+            .map_err(|cause| cannot_copy(&cause).in_file(&file.original))?;
         if blake3::hash(&bytes).to_hex().as_str() != file.blake3 {
             return Err(changed_meanwhile().in_file(&file.original));
         }

@@ -204,56 +204,66 @@ fn are_close(a: f64, b: f64) -> bool {
 }
 
 impl Summary {
+    /// Whether it has this result; `None` where it cannot tell.
     fn lists(&self, kind: &str, stored: &Fields) -> Option<bool> {
-        let ratios = |points: &[Fields]| -> Vec<f64> {
-            points.iter().filter_map(|point| point.damping_ratio).collect()
+        let any_of = |listed: &[Fields], is_same: fn(&Fields, &Fields) -> bool| {
+            listed.iter().any(|listed| is_same(listed, stored))
         };
-        let frequencies = |sweep: &Fields| -> Vec<Vec<f64>> {
-            sweep.stations.iter().flatten().map(|station| station.frequencies_hz.clone()).collect()
-        };
-        let is_same = |listed: &Fields| match kind {
-            "frf" => listed.trace_seconds == stored.trace_seconds,
-            "transient" => listed.seconds_per_step == stored.seconds_per_step,
-            "basis" => listed.direct_seconds == stored.direct_seconds,
-            "sweep" => frequencies(listed) == frequencies(stored),
-            "backbone" => stored
-                .backbone
-                .as_ref()
-                .is_some_and(|own| ratios(&own.points) == ratios(&listed.points)),
-            "calibration" => stored
-                .calibration
-                .as_ref()
-                .is_some_and(|own| own.history == listed.residual_history),
-            "modes" => {
-                listed.damping_ratios == ratios(&stored.modes)
-                    && listed
-                        .frequencies_hz
-                        .iter()
-                        .copied()
-                        .eq(stored.modes.iter().filter_map(|mode| mode.frequency_hz))
-            }
-            "comparison" => {
-                stored.pairs.iter().flatten().filter_map(|pair| pair.model_hz).all(|model| {
-                    let is_beyond = listed.frequencies_hz.last().is_some_and(|&last| model > last);
-                    is_beyond || listed.frequencies_hz.iter().any(|&own| are_close(own, model))
-                })
-            }
-            _ => listed.mass == stored.mass,
-        };
-        let any_of = |listed: &[Fields]| listed.iter().any(is_same);
         match kind {
-            "frf" => Some(any_of(&self.branches) || any_of(&self.reductions)),
-            "transient" => Some(any_of(&self.transients)),
-            "basis" => Some(any_of(&self.bases)),
-            "sweep" => Some(any_of(&self.sweeps)),
-            "backbone" => Some(any_of(&self.backbones)),
-            "calibration" => Some(any_of(&self.calibrations)),
-            "modes" => Some(any_of(&self.modes)),
+            "frf" => Some(
+                any_of(&self.branches, is_same_branch) || any_of(&self.reductions, is_same_branch),
+            ),
+            "transient" => {
+                Some(any_of(&self.transients, |a, b| a.seconds_per_step == b.seconds_per_step))
+            }
+            "basis" => Some(any_of(&self.bases, |a, b| a.direct_seconds == b.direct_seconds)),
+            "sweep" => Some(any_of(&self.sweeps, is_same_sweep)),
+            "backbone" => Some(any_of(&self.backbones, is_same_backbone)),
+            "calibration" => Some(any_of(&self.calibrations, is_same_calibration)),
+            "modes" => Some(any_of(&self.modes, is_same_spectrum)),
             // The rest are not in the file, but may be at odds with its modes.
             _ if self.modes.is_empty() => (kind != "outline").then_some(false),
-            _ => (kind != "broadband" && !any_of(&self.modes)).then_some(false),
+            "comparison" if !any_of(&self.modes, has_the_paired_modes) => Some(false),
+            "outline" if !any_of(&self.modes, |a, b| a.mass == b.mass) => Some(false),
+            _ => None,
         }
     }
+}
+
+fn is_same_branch(listed: &Fields, stored: &Fields) -> bool {
+    listed.trace_seconds == stored.trace_seconds
+}
+
+fn is_same_sweep(listed: &Fields, stored: &Fields) -> bool {
+    let frequencies = |sweep: &Fields| -> Vec<Vec<f64>> {
+        sweep.stations.iter().flatten().map(|station| station.frequencies_hz.clone()).collect()
+    };
+    frequencies(listed) == frequencies(stored)
+}
+
+fn is_same_backbone(listed: &Fields, stored: &Fields) -> bool {
+    let own = stored.backbone.as_ref();
+    own.is_some_and(|own| damping_ratios(&own.points) == damping_ratios(&listed.points))
+}
+
+fn is_same_calibration(listed: &Fields, stored: &Fields) -> bool {
+    stored.calibration.as_ref().is_some_and(|own| own.history == listed.residual_history)
+}
+
+fn is_same_spectrum(listed: &Fields, stored: &Fields) -> bool {
+    let frequencies: Vec<f64> = stored.modes.iter().filter_map(|mode| mode.frequency_hz).collect();
+    listed.frequencies_hz == frequencies && listed.damping_ratios == damping_ratios(&stored.modes)
+}
+
+fn has_the_paired_modes(listed: &Fields, comparison: &Fields) -> bool {
+    comparison.pairs.iter().flatten().filter_map(|pair| pair.model_hz).all(|model| {
+        let is_beyond = listed.frequencies_hz.last().is_some_and(|&last| model > last);
+        is_beyond || listed.frequencies_hz.iter().any(|&own| are_close(own, model))
+    })
+}
+
+fn damping_ratios(points: &[Fields]) -> Vec<f64> {
+    points.iter().filter_map(|point| point.damping_ratio).collect()
 }
 
 /// A session that was replaced is kept as `session.DIGEST.toml`.

@@ -22,8 +22,8 @@ pub(crate) struct Placement {
     earlier: Option<Arc<Run>>,
     /// The study was opened from that run.
     is_reopened: bool,
-    /// Whether the earlier run's results can be taken for this study's, where the settings agree.
-    carries_over: bool,
+    /// The earlier run's results are kept, although they may be of other inputs than the study's.
+    keeps_unknown_inputs: bool,
     /// Those of [`REPORT_FILES`] that are the user's, here.
     spared: BTreeSet<String>,
     /// For the user.
@@ -52,20 +52,20 @@ impl Placement {
                 "this writes the report of a run again; give the run's own folder as --out";
             return Err(Error::input(message).in_file("--stored"));
         }
-        if !is_reopened || study.reuse == Reuse::Current {
-            study.imports.fault.clone().map_or(Ok(()), Err)?;
+        let needs_known_inputs = !is_reopened || study.reuse == Reuse::Current;
+        if needs_known_inputs {
+            study.imports.require_every_file()?;
         }
         // A folder whose session cannot be read has nothing to carry over. That file is kept.
         let earlier = opened.or_else(|| Run::open(folder).ok().flatten().map(Arc::new));
+        let has_unknown_inputs = earlier.as_ref().is_some_and(|run| {
+            !run.manifest.has_inputs && !unrecorded::has_same_inputs(&study, run)
+        });
+        let carries_over = !(has_unknown_inputs && needs_known_inputs);
         let mut notes = Vec::new();
-        let mut carries_over = true;
-        if let Some(run) = earlier.as_ref().filter(|run| !run.manifest.has_inputs)
-            && !unrecorded::has_same_inputs(&study, run)
-            && (!is_reopened || study.reuse == Reuse::Current)
-        {
+        if !carries_over {
             let note = "the folder's run has no record of its inputs, which may have changed since, so no result of an older solver is reused";
             notes.push(note.into());
-            carries_over = false;
         }
         let archive = earlier
             .clone()
@@ -76,10 +76,15 @@ impl Placement {
         }
         let spared = users_own_files(&study, folder, earlier.as_deref());
         let study = Study { store: Arc::new(Store::of_run(folder)), archive, log: None, ..study };
-        Ok((
-            Self { folder: folder.to_owned(), earlier, is_reopened, carries_over, spared, notes },
-            study,
-        ))
+        let placement = Self {
+            folder: folder.to_owned(),
+            earlier,
+            is_reopened,
+            keeps_unknown_inputs: has_unknown_inputs && carries_over,
+            spared,
+            notes,
+        };
+        Ok((placement, study))
     }
 
     /// Writes the copies, the manifest and the session. `results` are the manifest's entries.
@@ -144,13 +149,11 @@ impl Placement {
             return Ok(kept);
         }
         // Copies made now would vouch for files that the stored results may not be of.
-        let is_of_unknown_inputs =
-            |run: &Arc<Run>| !run.manifest.has_inputs && !unrecorded::has_same_inputs(study, run);
-        if self.carries_over && self.earlier.as_ref().is_some_and(is_of_unknown_inputs) {
+        if self.keeps_unknown_inputs {
             return Ok(manifest);
         }
-        study.imports.fault.clone().map_or(Ok(()), Err)?;
-        session.data.frf.laws.iter().try_for_each(|law| study.recipe(law).map(drop))?;
+        study.imports.require_every_file()?;
+        study.check_laws()?;
         manifest.has_inputs = true;
         manifest.inputs = copies::survey_inputs(study)?;
         manifest.plugins = copies::survey_plugins(study)?;
@@ -168,7 +171,7 @@ impl Placement {
     fn check_copies(&self, study: &Study, manifest: &Manifest) -> Result<()> {
         let run = Run::with_manifest(&self.folder, manifest.clone())?;
         let copied = crate::session::imports::Imports::read(&run.recorded)?;
-        copied.fault.clone().map_or(Ok(()), Err)?;
+        copied.require_every_file()?;
         if copied.digests == study.imports.digests {
             Ok(())
         } else {
@@ -229,7 +232,7 @@ impl Placement {
 
 /// Whether the folder's `session.toml` is the very file that the study was opened from.
 fn is_in_place(study: &Study, folder: &Path) -> bool {
-    study.session.path.as_ref().is_some_and(|own| atomic::is_same_file(own, &folder.join(SESSION)))
+    study.session.is_own_file(&folder.join(SESSION))
 }
 
 /// The files of a report's name that some session reads, or that were there before any run.

@@ -45,8 +45,7 @@ pub(super) fn build(builder: &mut Builder<'_>) {
     let responses =
         if is_ready { builder.want_all("reductions", jobs, Launch::InTurn) } else { Vec::new() };
     // The matrices are no part of a run, and today's would not be those of an older solver's table.
-    let can_export =
-        study.can_compute() && study.has_every_law() && builder.scheduler.caveats().is_empty();
+    let can_export = study.can_compute_nonlinear() && builder.scheduler.caveats().is_empty();
     if views[0] == "table" && is_ready && can_export {
         let job = FrfJob { method: Method::Residual, ..study.frf_job(&law, mode, level) };
         let model = builder.want("model", ReducedModelJob(job));
