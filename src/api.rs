@@ -31,6 +31,10 @@ pub struct FrequencyResponse {
     pub points: Vec<(f64, f64)>,
     /// `None` if no peak lies within the branch.
     pub peak: Option<Peak>,
+    /// At each point: the force in newtons, or the level of a moving base.
+    pub loads: Vec<f64>,
+    /// The relative change of the peak under twice the harmonics, where that is known.
+    pub truncation_error: Option<f64>,
     /// False if the branch was lost.
     pub is_complete: bool,
     pub warnings: Vec<String>,
@@ -68,7 +72,8 @@ impl Model {
         Ok(spectrum.modes.iter().map(|mode| mode.frequency_hz).collect())
     }
 
-    /// Around an elastic mode, counted from 1, at a force amplitude in newtons.
+    /// Around an elastic mode, counted from 1, at a force amplitude in newtons; or at the level of a
+    /// moving base or a held response, where the session has one.
     pub fn frequency_response(
         &self,
         law: &str,
@@ -93,6 +98,8 @@ impl Model {
                 shift_percent: peak.shift_percent,
                 ratio: peak.ratio,
             }),
+            loads: response.branch.points.iter().map(|point| response.load_at(point)).collect(),
+            truncation_error: response.truncation_error,
             is_complete: response.branch.is_complete,
             warnings: response.branch.warnings.clone(),
         })

@@ -98,7 +98,7 @@ pub(crate) fn require_damping(ratio: f64) -> Result<()> {
         return Ok(());
     }
     Err(Error::input(
-        "the mode has no damping, so its resonance is unbounded; add `[damping]` with `ratios = [{ mode = 1, ratio = \"1 %\" }]`",
+        "the mode has no damping, so its resonance is unbounded; add `[damping]` with `ratios = [{ mode = 1, ratio = \"1 %\" }]` or a `loss_factor`, or list the mode under `modal`",
     ))
 }
 

@@ -90,7 +90,7 @@ pub(crate) fn joint_energy_share(system: &System, eigenvalue: f64, at_ports: &[f
     stiffnesses.iter().zip(at_ports).map(|(k, d)| k * d * d).sum::<f64>() / eigenvalue
 }
 
-/// φᵀ C φ of each mode.
+/// 2ζω of each mode.
 pub(crate) fn modal_damping(system: &System, modes: &Eigenpairs) -> Vec<f64> {
     let of_mode = |(mode, &eigenvalue): (usize, &f64)| {
         system.damping.of_mode(eigenvalue, modes.vectors.col_as_slice(mode))

@@ -116,11 +116,11 @@ pub(super) struct Case {
     /// Elastic modes, counted from 1
     #[arg(long, value_name = "N,...")]
     pub mode: Option<String>,
-    /// Force amplitudes, in newtons
+    /// Amplitudes of the force, in newtons; or of a moving base or a held response, in SI
     #[arg(long, value_name = "F,...", allow_hyphen_values = true)]
     pub level: Option<String>,
-    /// The harmonics to balance; 0 is the mean [default: 1,3; or 0,1,2,3 for a law that is not odd]
-    #[arg(long, value_name = "H,...")]
+    /// The harmonics to balance, of which 0 is the mean; or auto [default: 1,3; or 0,1,2,3 for a law that is not odd]
+    #[arg(long, value_name = "H,...|auto")]
     pub harmonics: Option<String>,
     /// Time samples a period
     #[arg(long, value_name = "N")]
@@ -181,5 +181,65 @@ impl Overrides for CaseAndMethod {
             return Err(Error::input(message).in_file("--neighbours"));
         }
         Ok(())
+    }
+}
+
+#[derive(Args)]
+pub(super) struct Response {
+    #[command(flatten)]
+    model: CaseAndMethod,
+    /// What is held at --level: the force, or a motion at --sensor
+    #[arg(long, value_parser = ["force", "displacement", "velocity", "acceleration"])]
+    control: Option<String>,
+    /// The ratio that is drawn and exported
+    #[arg(long, value_parser = ["receptance", "mobility", "accelerance"])]
+    form: Option<String>,
+    /// The axes that it is drawn on
+    #[arg(long, value_parser = ["log", "linear", "phase", "nyquist"])]
+    scale: Option<String>,
+}
+
+impl Overrides for Response {
+    fn input(&self) -> &Input {
+        self.model.input()
+    }
+
+    fn flags(&self) -> Vec<Flag<'_>> {
+        let mut flags = self.model.flags();
+        flags.push(Flag::new("--control", "frf.control", &self.control));
+        flags.push(Flag::new("--form", "frf.form", &self.form));
+        flags.push(Flag::new("--scale", "frf.scale", &self.scale));
+        flags
+    }
+
+    fn check(&self, data: &Schema) -> Result<()> {
+        let has_bare_levels = self.model.case.level.is_none()
+            && data.frf.levels.iter().any(|level| level.unit.is_none());
+        if self.control.is_some() && has_bare_levels && data.frf.control.motion().is_some() {
+            let message = "the session's levels may be meant as forces; give the amplitude to hold with --level";
+            return Err(Error::input(message).in_file("--control"));
+        }
+        self.model.check(data)
+    }
+}
+
+#[derive(Args)]
+pub(super) struct CaseAndKind {
+    #[command(flatten)]
+    case: Case,
+    /// Free vibration (periodic), or forced in quadrature as by a phase-locked loop
+    #[arg(long, value_parser = ["periodic", "phase-resonance"])]
+    kind: Option<String>,
+}
+
+impl Overrides for CaseAndKind {
+    fn input(&self) -> &Input {
+        &self.case.input
+    }
+
+    fn flags(&self) -> Vec<Flag<'_>> {
+        let mut flags = self.case.flags();
+        flags.push(Flag::new("--kind", "backbone.kind", &self.kind));
+        flags
     }
 }

@@ -49,22 +49,26 @@ fn with_flags(
 ) -> Result<Session> {
     for text in &common.set {
         let (key, value) = assignment(text).map_err(|error| error.in_file("--set"))?;
-        session = session.overridden("--set", &key, value)?;
+        session = session.overridden_unchecked("--set", &key, value)?;
     }
     if is_nominal {
         for index in 0..session.data.parameters.len() {
-            session =
-                session.overridden("--nominal", &format!("parameters.{index}.value"), None)?;
+            session = session.overridden_unchecked(
+                "--nominal",
+                &format!("parameters.{index}.value"),
+                None,
+            )?;
         }
     }
     let mesh_size = Flag::new("--mesh-size", "model.mesh_size", &common.mesh_size);
     for &Flag { name, key, value } in [mesh_size].iter().chain(own) {
         if let Some(text) = value {
             let value = value_of(name, key, text)?;
-            session = session.overridden(name, key.trim_end_matches("[]"), Some(value))?;
+            session =
+                session.overridden_unchecked(name, key.trim_end_matches("[]"), Some(value))?;
         }
     }
-    Ok(session)
+    session.checked()
 }
 
 fn cache(common: &Common) -> Store {

@@ -42,6 +42,26 @@ pub(crate) fn viscous_damping(model: &Model) -> Option<Sparse> {
     is_damped.then(|| assemble_discrete(model, dashpots, model.direct.damping.clone()))
 }
 
+/// Σ (η_e - η) K_e, over the elements and springs whose loss factor η_e is not the model's η.
+pub(crate) fn uneven_losses(model: &Model) -> Result<Option<Sparse>> {
+    let excess = |element: &dyn Element| {
+        model.property_of(element).loss_factor.map_or(0.0, |own| own - model.loss_factor)
+    };
+    let springs = connector_springs(model, |connector| {
+        let own = model.loss_factors_of(connector);
+        std::array::from_fn(|i| (own[i] - model.loss_factor) * connector.stiffness[i])
+    });
+    let mut uneven = model.clone();
+    uneven.elements.retain(|element| excess(element.as_ref()) != 0.0);
+    if uneven.elements.is_empty() && springs.is_empty() {
+        return Ok(None);
+    }
+    let of_elements = assemble_elements(&uneven, |element| {
+        Ok(element.stiffness(&model.nodes)? * excess(element))
+    })?;
+    Ok(Some(sum(of_elements, assemble_discrete(model, springs, Vec::new()))))
+}
+
 fn connector_springs(model: &Model, rates: impl Fn(&Connector) -> [f64; 6]) -> Vec<(Row, f64)> {
     let mut springs = Vec::new();
     for connector in &model.connectors {

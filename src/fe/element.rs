@@ -60,6 +60,8 @@ pub(crate) struct Property {
     pub group: String,
     /// Where the user gave one, so that a wrong unit can be pointed out.
     pub thickness: Option<f64>,
+    /// Its material's, in place of the model's.
+    pub loss_factor: Option<f64>,
 }
 
 #[derive(Clone, Copy, PartialEq, Default, Debug)]

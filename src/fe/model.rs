@@ -24,6 +24,8 @@ pub(crate) struct Model {
     /// Each combination is held at zero. Its first degree of freedom is eliminated if it can be.
     pub constraints: Vec<Row>,
     pub mass_form: MassForm,
+    /// Of all that has none of its own.
+    pub loss_factor: f64,
     pub singularities: Singularities,
     /// Their number, if the user has given it.
     pub rigid_body_modes: Option<usize>,
@@ -73,6 +75,8 @@ pub(crate) struct Connector {
     pub axes: Axes,
     pub stiffness: [f64; 6],
     pub damping: [f64; 6],
+    /// Of each spring, in place of the model's.
+    pub loss_factors: Option<[f64; 6]>,
     /// What each spring stretches by, where the two nodes alone do not say: for a fastener between
     /// patches of elements, or a spring between any two degrees of freedom.
     pub rows: Option<Arc<[Row; 6]>>,
@@ -88,6 +92,7 @@ impl Connector {
             axes: [0, 1, 2].map(|new| self.axes[old(new)]),
             stiffness: std::array::from_fn(|new| self.stiffness[old(new)]),
             damping: std::array::from_fn(|new| self.damping[old(new)]),
+            loss_factors: self.loss_factors.map(|own| std::array::from_fn(|new| own[old(new)])),
             rows: self
                 .rows
                 .as_ref()
@@ -129,6 +134,22 @@ impl Model {
 
     pub fn property_of(&self, element: &dyn Element) -> &Property {
         &self.properties[element.property()]
+    }
+
+    /// Whether any material or spring has a loss factor.
+    pub fn has_loss_factors(&self) -> bool {
+        self.loss_factor != 0.0
+            || self.properties.iter().any(|property| property.loss_factor.is_some())
+            || self.connectors.iter().any(|connector| connector.loss_factors.is_some())
+    }
+
+    pub fn has_dashpots(&self) -> bool {
+        !self.direct.damping.is_empty()
+            || self.connectors.iter().any(|connector| connector.damping != [0.0; 6])
+    }
+
+    pub fn loss_factors_of(&self, connector: &Connector) -> [f64; 6] {
+        connector.loss_factors.unwrap_or([self.loss_factor; 6])
     }
 
     /// The elements of `part`, or all of them.

@@ -23,7 +23,7 @@ fn distorted_patch(as_triangles: bool, section: Section) -> Model {
     let Names { part, group, .. } = Names::default();
     let mut model = Model {
         nodes: points.map(|[x, y]| [x / 100.0, y / 100.0, 0.0]).into(),
-        properties: vec![Property { part, group, thickness: None }],
+        properties: vec![Property { part, group, thickness: None, loss_factor: None }],
         ..Model::default()
     };
     for nodes in quads.into_iter().flat_map(split) {

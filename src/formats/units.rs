@@ -24,6 +24,16 @@ pub(super) fn frequency(label: &str) -> Option<f64> {
     }
 }
 
+/// Seconds in one of this unit.
+pub(super) fn time(label: &str) -> Option<f64> {
+    match simplify(&label.to_lowercase().replace("seconds", "s").replace("secs", "s")).as_str() {
+        "s" => Some(1.0),
+        "ms" => Some(1e-3),
+        "us" => Some(1e-6),
+        _ => None,
+    }
+}
+
 /// Newtons in one of this unit.
 pub(super) fn force(label: &str) -> Option<f64> {
     match simplify(label).as_str() {

@@ -13,6 +13,7 @@ use faer::linalg::matmul::matmul;
 use faer::linalg::triangular_solve::{
     solve_lower_triangular_in_place, solve_upper_triangular_in_place,
 };
+use faer::perm::PermRef;
 use faer::traits::ComplexField;
 use faer::{Accum, Mat, MatMut, MatRef, Par};
 
@@ -34,28 +35,49 @@ pub(crate) fn add_product(
     matmul(target, Accum::Add, a, b, factor, Par::Seq);
 }
 
-/// A⁻¹ loads, by LU with partial pivoting. Not finite if the matrix is singular.
-pub(crate) fn solve_columns<T: ComplexField>(mut matrix: Mat<T>, mut loads: Mat<T>) -> Mat<T> {
-    let size = matrix.nrows();
-    let mut order = vec![0_usize; size];
-    let mut inverse_order = vec![0_usize; size];
-    let to_factorise =
-        lu::lu_in_place_scratch::<usize, T>(size, size, Par::Seq, Default::default());
-    let to_solve = lu_solve::solve_in_place_scratch::<usize, T>(size, loads.ncols(), Par::Seq);
-    let mut scratch = MemBuffer::new(to_factorise.or(to_solve));
-    let stack = MemStack::new(&mut scratch);
-    let (_, pivots) = lu::lu_in_place(
-        matrix.as_mut(),
-        &mut order,
-        &mut inverse_order,
-        Par::Seq,
-        stack,
-        Default::default(),
-    );
-    // L and U share the matrix, and each solve reads its own triangle.
-    let factors = matrix.as_ref();
-    lu_solve::solve_in_place(factors, factors, pivots, loads.as_mut(), Par::Seq, stack);
-    loads
+/// An LU factorisation with partial pivoting.
+pub(crate) struct Lu<T> {
+    /// L and U share it, and each solve reads its own triangle.
+    factors: Mat<T>,
+    order: Vec<usize>,
+    inverse_order: Vec<usize>,
+}
+
+impl<T: ComplexField> Lu<T> {
+    pub fn new(mut factors: Mat<T>) -> Self {
+        let size = factors.nrows();
+        let mut order = vec![0; size];
+        let mut inverse_order = vec![0; size];
+        let needed = lu::lu_in_place_scratch::<usize, T>(size, size, Par::Seq, Default::default());
+        let mut scratch = MemBuffer::new(needed);
+        let stack = MemStack::new(&mut scratch);
+        lu::lu_in_place(
+            factors.as_mut(),
+            &mut order,
+            &mut inverse_order,
+            Par::Seq,
+            stack,
+            Default::default(),
+        );
+        Self { factors, order, inverse_order }
+    }
+
+    /// A⁻¹ loads. Not finite if the matrix is singular.
+    pub fn solve(&self, mut loads: Mat<T>) -> Mat<T> {
+        let size = self.order.len();
+        let needed = lu_solve::solve_in_place_scratch::<usize, T>(size, loads.ncols(), Par::Seq);
+        let mut scratch = MemBuffer::new(needed);
+        let pivots = PermRef::new_checked(&self.order, &self.inverse_order, size);
+        let factors = self.factors.as_ref();
+        let stack = MemStack::new(&mut scratch);
+        lu_solve::solve_in_place(factors, factors, pivots, loads.as_mut(), Par::Seq, stack);
+        loads
+    }
+}
+
+/// A⁻¹ loads. Not finite if the matrix is singular.
+pub(crate) fn solve_columns<T: ComplexField>(matrix: Mat<T>, loads: Mat<T>) -> Mat<T> {
+    Lu::new(matrix).solve(loads)
 }
 
 /// `None` if the matrix is singular.

@@ -1,7 +1,7 @@
 //! Sparse matrices, stored by rows. A symmetric one holds both triangles.
 
 use super::vectorised;
-use faer::Mat;
+use faer::{Mat, MatRef};
 
 pub(crate) type Sparse = sprs::CsMat<f64>;
 /// (column, value) pairs; a column may repeat.
@@ -27,6 +27,16 @@ pub(crate) fn from_rows(columns: usize, rows: &[Row]) -> Sparse {
         .enumerate()
         .flat_map(|(i, row)| row.iter().map(move |&(j, value)| (i, j, value)));
     from_entries((rows.len(), columns), entries)
+}
+
+/// The entries that `is_kept` accepts, given their row, column and value.
+pub(crate) fn from_dense(
+    matrix: MatRef<'_, f64>,
+    is_kept: impl Fn(usize, usize, f64) -> bool,
+) -> Sparse {
+    let of_row = |i| (0..matrix.ncols()).map(move |j| (i, j, matrix[(i, j)]));
+    let all = (0..matrix.nrows()).flat_map(of_row);
+    from_entries(matrix.shape(), all.filter(|&(i, j, value)| is_kept(i, j, value)))
 }
 
 /// The map from some unknowns to all `size` of them.

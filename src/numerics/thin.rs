@@ -86,6 +86,10 @@ impl<T: Scalar, const H: usize> Packed<T, H> {
         Self { rows, columns, scale, lines }
     }
 
+    pub fn columns(&self) -> usize {
+        self.columns
+    }
+
     /// y += A x, where x and y are row-major with `width` columns. Either may stop short.
     pub fn add_product(&self, x: &[f64], width: usize, y: &mut [f64]) {
         for first in (0..width).step_by(COLUMNS_PER_PASS) {

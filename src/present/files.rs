@@ -11,14 +11,14 @@ use crate::formats::matrix::write_matrix_market;
 use crate::formats::measurements::{self, Frf, Measurements, Node, NodeDirection, Quantity, Shape};
 use crate::formats::{uff, vtk};
 use crate::numerics::Complex;
-use crate::numerics::sparse::{self, Sparse};
+use crate::numerics::sparse::{self, Row, Sparse};
 use crate::study::condensed::JointScales;
 use crate::study::frf::Response;
 use crate::study::outline::{Mark, Outline};
 use crate::study::reduction::ReducedModel;
 use crate::study::sketch::edges_of;
 use crate::study::spectrum::Spectrum;
-use crate::system::{JointElement, JointKind, PortLayout, System};
+use crate::system::{JointElement, JointKind, Kinematic, PortLayout, System};
 use faer::MatRef;
 use std::cell::LazyCell;
 use std::rc::Rc;
@@ -42,8 +42,11 @@ pub(crate) fn of_responses(
     mapped: Option<(Arc<Response>, usize)>,
 ) -> Vec<Attachment> {
     let mapped = mapped.filter(|_| !outline.nodes.is_empty());
-    let mut attachments: Vec<Attachment> =
-        vec![("uff", Box::new(move || frf_uff(&outline, &responses)))];
+    let mut attachments: Vec<Attachment> = Vec::new();
+    // Dataset 58 is written for receptances, which a moving base does not give.
+    if responses.iter().all(|response| response.reference.base.is_none()) {
+        attachments.push(("uff", Box::new(move || frf_uff(&outline, &responses))));
+    }
     if let Some((response, point)) = mapped {
         attachments
             .push(("vtk", Box::new(move || slip_vtk(&response, &response.branch.points[point]))));
@@ -95,10 +98,13 @@ fn frf_uff(outline: &Outline, responses: &[Arc<Response>]) -> String {
             frequencies_hz: points.iter().map(|point| point.frequency_hz).collect(),
             receptances: points
                 .iter()
-                .map(|point| point.sensors.iter().map(|value| value / job.level).collect())
+                .map(|point| {
+                    point.sensors.iter().map(|value| value / response.load_at(point)).collect()
+                })
                 .collect(),
         };
-        functions(outline, &format!("{}, mode {}, {} N", job.law, job.mode, job.level), &curve)
+        let unit = Kinematic::unit(job.control);
+        functions(outline, &format!("{}, mode {}, {} {unit}", job.law, job.mode, job.level), &curve)
     };
     uff::write(&Measurements {
         nodes: instrument_nodes(outline),
@@ -244,12 +250,23 @@ pub(crate) fn system_matrices(system: &System) -> Vec<(String, String)> {
     // Assembly leaves the triangles a rounding apart.
     let symmetric =
         |matrix: &Sparse| sparse::combine(0.5, matrix, 0.5, &matrix.transpose_view().to_csr());
-    let matrices = vec![
+    let mut matrices = vec![
         ("K", symmetric(&system.stiffness)),
         ("M", symmetric(&system.mass)),
         ("C", symmetric(&system.damping_matrix())),
         ("T", system.expansion.clone()),
     ];
+    matrices.extend(
+        system.damping.loss_matrix(&system.stiffness).map(|matrix| ("D", symmetric(&matrix))),
+    );
+    let modal = &system.damping.modal;
+    let ports: Vec<Row> =
+        modal.iter().map(|term| term.port.iter().copied().enumerate().collect()).collect();
+    let corrections = modal
+        .iter()
+        .map(|term| vec![(0, term.correction.viscous), (1, term.correction.hysteretic)]);
+    matrices.push(("U", sparse::from_rows(system.size(), &ports)));
+    matrices.push(("U_damping", sparse::from_rows(2, &corrections.collect::<Vec<_>>())));
     with_ports(matrices, &system.ports, system.port_layout(), joints_csv(&system.joints, None))
 }
 
@@ -261,14 +278,11 @@ pub(crate) fn reduced_matrices(data: &ModalData, joints: &JointScales) -> Vec<(S
             values.iter().enumerate().map(|(i, &value)| (i, i, value)),
         )
     };
-    let whole = |matrix: MatRef<'_, f64>| {
-        let row = |i| (0..matrix.ncols()).map(move |j| (i, j, matrix[(i, j)]));
-        sparse::from_entries(matrix.shape(), (0..matrix.nrows()).flat_map(row))
-    };
+    let whole = |matrix: MatRef<'_, f64>| sparse::from_dense(matrix, |_, _, _| true);
     let mut matrices = vec![
         ("K", diagonal(&data.eigenvalues)),
         ("M", Sparse::eye(size)),
-        ("C", diagonal(&data.damping)),
+        ("C", whole(data.modal_damping_matrix().as_ref())),
     ];
     matrices.extend(data.value.as_ref().map(|value| ("R_res", whole(value.0.as_ref()))));
     with_ports(

@@ -3,7 +3,7 @@
 //! Keys may be added, but never removed or changed.
 
 use crate::analysis::harmonic::Point;
-use crate::numerics::Complex;
+use crate::numerics::{Complex, radians};
 use crate::study::reference::Reference;
 use crate::system::JointKind;
 use serde_json::{Map, Value, json};
@@ -42,6 +42,17 @@ pub(super) fn point(point: &Point, sensor: usize) -> Value {
     })
 }
 
+/// The force at a point; on a moving base, its level and the transmissibility to the result's sensor.
+pub(super) fn load(reference: &Reference, point: &Point, level: f64) -> Value {
+    let Some(quantity) = reference.base else { return json!({ "force": level }) };
+    let displacement = level * quantity.displacement(radians(point.frequency_hz));
+    json!({
+        "base_level": level,
+        "base_displacement": displacement,
+        "transmissibility": point.sensors[reference.resonance.sensor].norm() / displacement,
+    })
+}
+
 /// The linear model that a nonlinear result is held against.
 pub(super) fn reference(reference: &Reference) -> Value {
     let joints = &reference.joints;
@@ -57,6 +68,7 @@ pub(super) fn reference(reference: &Reference) -> Value {
         "rigid_shift_percent": reference.rigid_shift,
         "joint_energy_share": reference.joint_energy_share,
         "knees_per_newton": reference.knees_per_newton,
+        "damping_basis_error": reference.basis_error,
         "knees": { "slip": knee(JointKind::Slip), "rotation": knee(JointKind::Rotation) },
     })
 }

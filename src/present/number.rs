@@ -1,5 +1,7 @@
 //! Numbers for people to read.
 
+use crate::system::Kinematic;
+
 /// To this many significant digits, with an exponent only outside 0.001 to a million.
 pub(crate) fn significant(value: f64, digits: usize) -> String {
     if value == 0.0 {
@@ -53,6 +55,17 @@ pub(crate) fn prefixed(value: f64, unit: &str) -> String {
     let power = power.clamp(PICO, GIGA);
     let prefix = PREFIXES[(power - PICO) as usize];
     format!("{} {prefix}{unit}", significant(value / 1000f64.powi(power), 4))
+}
+
+/// A level that someone chose, of this motion or else of a force.
+pub(crate) fn level(value: f64, motion: Option<Kinematic>) -> String {
+    let unit = Kinematic::unit(motion);
+    match value {
+        _ if motion.is_none() => format!("{} {unit}", short(value)),
+        ..1e-3 => format!("{} µ{unit}", short(1e6 * value)),
+        ..0.1 => format!("{} m{unit}", short(1e3 * value)),
+        _ => format!("{} {unit}", short(value)),
+    }
 }
 
 /// With commas between thousands.

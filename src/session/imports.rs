@@ -3,6 +3,7 @@
 use super::Session;
 use super::matrix_files::{self, Matrices};
 use crate::error::{Error, Result};
+use crate::formats::csv::history::{self, LoadHistory};
 use crate::formats::measurements::Measurements;
 use crate::formats::modal_test;
 use crate::formats::nastran::{self, Deck};
@@ -22,6 +23,8 @@ pub(crate) struct Imports {
     pub source: Source,
     /// One for each file.
     pub measurements: Vec<Measurements>,
+    /// The table of `transient.file`.
+    pub history: Option<LoadHistory>,
     pub digests: Digests,
     /// A run opens without its files, to show what it holds. This is why nothing can be computed.
     pub fault: Option<Error>,
@@ -34,6 +37,7 @@ pub(crate) struct Digests {
     /// One for each measured file.
     pub modes: Vec<String>,
     pub frfs: Vec<String>,
+    pub history: Option<String>,
 }
 
 /// Of its values with their names.
@@ -50,6 +54,7 @@ impl Imports {
         let mut imports = Self {
             source: Source::Unread,
             measurements: Vec::new(),
+            history: None,
             digests: Digests::default(),
             fault: session.run.as_ref().and_then(|run| run.damage.clone()),
         };
@@ -60,13 +65,20 @@ impl Imports {
             }
             Err(fault) => {
                 let mut names = session.data_files();
-                names.retain(|(key, _)| !key.starts_with("measured"));
+                names.retain(|(key, _)| !key.starts_with("measured") && key != "transient.file");
                 imports.digests.source = digest(&names);
                 imports.do_without(session, fault)?;
             }
         }
         for name in &session.data.measured.files {
             imports.add_measurements(session, name)?;
+        }
+        if let Some(name) = &session.data.transient.file {
+            match history::read(&session.resolve(name)) {
+                Ok(table) => imports.history = Some(table),
+                Err(fault) => imports.do_without(session, fault)?,
+            }
+            imports.digests.history = Some(digest(&imports.history));
         }
         Ok(imports)
     }

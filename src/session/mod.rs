@@ -150,12 +150,26 @@ impl Session {
     }
 
     /// Sets a key from a command-line flag, which then takes the blame for it.
-    pub fn overridden(mut self, flag: &str, key: &str, value: Option<Value>) -> Result<Self> {
+    pub fn overridden(self, flag: &str, key: &str, value: Option<Value>) -> Result<Self> {
+        self.overridden_unchecked(flag, key, value)?.checked()
+    }
+
+    /// The same for one of several flags, which may make sense only together.
+    pub fn overridden_unchecked(
+        mut self,
+        flag: &str,
+        key: &str,
+        value: Option<Value>,
+    ) -> Result<Self> {
         self.replaced_files = self.files_read();
         self.text = document::edited(&self.text, &[(key.to_owned(), value)])?;
         self.data = document::deserialise(&self.text)
             .map_err(|error| Error::input(error.message()).in_file(flag))?;
         self.overrides.push(Override { key: key.to_owned(), flag: flag.to_owned() });
+        Ok(self)
+    }
+
+    pub fn checked(self) -> Result<Self> {
         validate::session(&self)?;
         Ok(self)
     }

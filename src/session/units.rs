@@ -12,7 +12,8 @@ type Units = &'static [(&'static str, f64)];
 
 const INCH: f64 = 0.0254;
 const POUND: f64 = 0.453_592_37;
-const POUND_FORCE: f64 = POUND * 9.806_65;
+const GRAVITY: f64 = 9.806_65;
+const POUND_FORCE: f64 = POUND * GRAVITY;
 const PSI: f64 = POUND_FORCE / (INCH * INCH);
 
 const LENGTH: Units = &[
@@ -55,6 +56,15 @@ const TORSION: Units =
     &[("Nm/rad", 1.0), ("Nmm/rad", 1e-3), ("kNm/rad", 1e3), ("lbfin/rad", POUND_FORCE * INCH)];
 const ANGLE: Units = &[("rad", 1.0), ("mrad", 1e-3), ("urad", 1e-6), ("deg", PI / 180.0)];
 const TIME: Units = &[("s", 1.0), ("ms", 1e-3)];
+const VELOCITY: Units = &[("m/s", 1.0), ("mm/s", 1e-3), ("um/s", 1e-6), ("in/s", INCH)];
+const ACCELERATION: Units = &[("m/s2", 1.0), ("mm/s2", 1e-3), ("g", GRAVITY), ("in/s2", INCH)];
+const VISCOSITY: Units = &[
+    ("Ns/m", 1.0),
+    ("Ns/mm", 1e3),
+    ("kNs/m", 1e3),
+    ("kg/s", 1.0),
+    ("lbfs/in", POUND_FORCE / INCH),
+];
 const RATIO: Units = &[("%", 1e-2)];
 
 /// Magnitudes past this are no engineering quantity, and their squares would overflow.
@@ -183,9 +193,47 @@ quantities! {
     Angle: "a positive angle", [ANGLE], |value| value > 0.0;
     Duration: "a positive time", [TIME], |value| value > 0.0;
     DampingRatio: "a damping ratio from 0 to below 1, such as 0.02 or \"2 %\"", [RATIO], |value| (0.0..1.0).contains(&value);
+    LossFactor: "a loss factor from 0 to 2, such as 0.01 or \"1 %\"", [RATIO], |value| (0.0..=2.0).contains(&value);
+    Viscosity: "a dashpot's coefficient of zero or more", [VISCOSITY], |value| value >= 0.0;
     Positive: "a positive number", [RATIO], |value| value > 0.0;
     NonNegative: "a number of zero or more", [RATIO], |value| value >= 0.0;
     Number: "a number", [RATIO, LENGTH, PRESSURE, MASS, FORCE, FREQUENCY, STIFFNESS, TORSION, ANGLE, TIME], |_| true;
+}
+
+/// A force, or the motion of a base or of a controlled sensor. The rest of the session says which.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[serde(transparent)]
+pub(crate) struct Level {
+    pub value: f64,
+    /// The SI unit of the one that it was typed with.
+    #[serde(skip)]
+    pub unit: Option<&'static str>,
+}
+
+impl Level {
+    pub const ONE: Self = Self { value: 1.0, unit: None };
+}
+
+impl<'de> Deserialize<'de> for Level {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        const KINDS: [Units; 4] = [FORCE, LENGTH, VELOCITY, ACCELERATION];
+        let typed = toml::Value::deserialize(deserializer)?;
+        let reader = Reader {
+            what: "a positive force or motion",
+            units: &KINDS,
+            is_allowed: |value| value > 0.0,
+        };
+        let spelled = typed
+            .as_str()
+            .and_then(|text| split_number(text.trim()))
+            .map(|(_, unit)| plain_spelling(unit));
+        let has_unit =
+            |units: &&Units| units.iter().any(|(name, _)| Some(*name) == spelled.as_deref());
+        let unit = KINDS.iter().find(has_unit).map(|units| units[0].0);
+        let value =
+            typed.deserialize_any(reader).map_err(|error| de::Error::custom(error.message()))?;
+        Ok(Self { value, unit })
+    }
 }
 
 pub(crate) fn point(coordinates: [Coordinate; 3]) -> [f64; 3] {

@@ -8,6 +8,8 @@ use crate::limits::{MOST_JOINT_COMPONENTS, MOST_SENSORS};
 const MOST_PATCHES: usize = 1_000;
 const MOST_BEAMS: usize = 1_000;
 const MOST_BLOCKS: usize = 200;
+const MOST_FORCES: usize = 1_000;
+const MOST_DAMPERS: usize = 1_000;
 const MOST_PARAMETERS: usize = 200;
 /// Two of slip and two of bending.
 const COMPONENTS_A_FASTENER: usize = 4;
@@ -19,6 +21,7 @@ pub(super) fn session(session: &Session) -> Result<()> {
 fn check(data: &Schema) -> Checked {
     check_source(data)?;
     check_counts(data)?;
+    check_load(data)?;
     data.check_settings()?;
     for (index, table) in data.parameters.iter().enumerate() {
         let is_rising = table.bounds.is_none_or(|[low, high]| low.0 <= high.0);
@@ -75,6 +78,29 @@ fn check_source(data: &Schema) -> Checked {
     Ok(())
 }
 
+/// The load is one force, or several, or a moving base.
+fn check_load(data: &Schema) -> Checked {
+    let loads = [data.force.is_some(), !data.forces.is_empty(), data.base.is_some()];
+    let advice = "a session has one load; keep one of `force`, `forces` and `base`";
+    require(loads.iter().filter(|&&is_given| is_given).count() <= 1, data.load_key(), advice)?;
+    for (index, sensor) in data.sensors.iter().enumerate() {
+        let advice = "only a force has a share; remove it";
+        require(sensor.share.is_none(), &format!("sensors.{index}.share"), advice)?;
+    }
+    let advice = "there is no deck to take damping from; remove this key";
+    require(data.damping.from_deck.is_none() || data.deck.is_some(), "damping.from_deck", advice)?;
+    let Some(base) = &data.base else { return Ok(()) };
+    let advice = "a moving base has no point to read the response at; add `[[sensors]]`";
+    require(!data.sensors.is_empty(), "base", advice)?;
+    let advice = "give the base's `direction`, or for matrices its `influence` on each row";
+    let has_influence = base.influence.is_some();
+    require(
+        base.direction.is_some() != has_influence && !(has_influence && data.has_geometry()),
+        "base",
+        advice,
+    )
+}
+
 fn check_counts(data: &Schema) -> Checked {
     let segments: usize = data.sections.iter().map(|section| section.profile.len().max(3)).sum();
     let fasteners =
@@ -85,6 +111,8 @@ fn check_counts(data: &Schema) -> Checked {
         ("blocks", data.blocks.len(), MOST_BLOCKS),
         ("fasteners", fasteners, MOST_JOINT_COMPONENTS / COMPONENTS_A_FASTENER),
         ("sensors", data.sensors.len(), MOST_SENSORS),
+        ("forces", data.forces.len(), MOST_FORCES),
+        ("dampers", data.dampers.len(), MOST_DAMPERS),
         ("parameters", data.parameters.len(), MOST_PARAMETERS),
     ];
     for (key, count, limit) in totals {

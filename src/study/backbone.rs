@@ -4,24 +4,34 @@ use super::condensed::Condensed;
 use super::frf::CUTOFF_MARGIN;
 use super::reference::Reference;
 use super::stage::{Planned, Stage, Step, only_if};
-use super::{Job, Key, Study, key};
-use crate::analysis::harmonic::backbone::{self, AmplitudeSweep, Backbone};
-use crate::analysis::harmonic::{Alternating, Nonlinearity, Problem};
-use crate::analysis::receptance::{DirectReceptance, Receptance};
+use super::{Job, Key, Study, harmonics, key};
+use crate::analysis::harmonic::backbone::{self, AmplitudeSweep, Backbone, BackboneCurve};
+use crate::analysis::harmonic::{
+    Alternating, FreeVibration, Nonlinearity, PhaseResonance, Problem,
+};
+use crate::analysis::joints::JointLaws;
+use crate::analysis::receptance::{self, DirectReceptance};
 use crate::analysis::reduction::basis;
 use crate::error::Result;
+use crate::numerics::failure::optional;
+use crate::numerics::vector;
 use crate::progress::Progress;
-use crate::session::schema::Fastening;
+use crate::session::schema::{BackboneKind, Fastening};
 use serde::{Deserialize, Serialize};
 use std::sync::Arc;
 
 /// A backbone has no sharp peak to resolve, so its steps are longer than a response's.
 const STEP_FACTOR: f64 = 2.0;
+/// Enough to resolve a truncation error that matters.
+const ESTIMATE_TOLERANCE: f64 = 1e-6;
 
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
 pub(crate) struct BackboneJob {
     pub law: String,
     pub mode: usize,
+    /// In place of the session's.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub kind: Option<BackboneKind>,
 }
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -29,6 +39,15 @@ pub(crate) struct NonlinearMode {
     pub job: BackboneJob,
     pub reference: Arc<Reference>,
     pub backbone: Backbone,
+    #[serde(default)]
+    pub kind: BackboneKind,
+    /// Empty in a result of solver version 2 or older.
+    #[serde(default)]
+    pub harmonics: Vec<usize>,
+    /// How far twice the harmonics move the frequency or the damping ratio, relatively, at the most
+    /// damped point and at the last.
+    #[serde(default)]
+    pub truncation_error: Option<f64>,
 }
 
 pub(crate) const BACKBONES: Step<BackboneJob> = Step {
@@ -43,7 +62,10 @@ impl Planned for BackboneJob {
 impl BackboneJob {
     /// Every law at every mode that the session lists.
     pub fn all(study: &Study) -> Vec<Self> {
-        study.laws_and_modes().map(|(law, mode)| Self { law: law.to_owned(), mode }).collect()
+        study
+            .laws_and_modes()
+            .map(|(law, mode)| Self { law: law.to_owned(), mode, kind: None })
+            .collect()
     }
 
     fn condensed(&self, study: &Study, progress: &Progress) -> Result<Arc<Condensed>> {
@@ -56,7 +78,7 @@ impl Job for BackboneJob {
     type Output = NonlinearMode;
 
     const KIND: &'static str = "backbone";
-    const VERSION: u32 = 2;
+    const VERSION: u32 = 3;
 
     fn inputs(&self, study: &Study) -> Result<Key> {
         Ok(key!(
@@ -77,54 +99,136 @@ impl Job for BackboneJob {
         progress: &Progress,
         on_partial: &dyn Fn(&NonlinearMode),
     ) -> Result<NonlinearMode> {
-        let settings = &study.session.data.frf;
-        let condensed = self.condensed(study, progress)?;
-        let data = &condensed.data;
-        let joints = study.joint_laws(&condensed, &self.law)?;
-        let reference = study.reference(&condensed, &joints, self.mode, progress)?;
-        let column = data.column(self.mode)?;
-        let mut direct = None;
-        if settings.direct || !condensed.is_proportional {
-            let system = study.system(Fastening::Compliant, progress)?;
-            direct = Some(DirectReceptance::new(system, data.zeros).following(column, progress)?);
+        let joints = study.joint_laws(&*self.condensed(study, progress)?, &self.law)?;
+        let tracing = Tracing { study, job: self, joints: &joints, progress, on_partial };
+        let mut result = tracing.with_harmonics(&study.harmonics(&joints))?;
+        while let Some(more) =
+            study.more_harmonics(&result.harmonics, result.truncation_error, &joints)
+        {
+            let finer = tracing.with_harmonics(&more)?;
+            if result.backbone.is_complete && !finer.backbone.is_complete {
+                break;
+            }
+            result = finer;
         }
-        let receptance: &dyn Receptance = match &direct {
-            Some(direct) => direct,
-            None => condensed.receptance.as_ref(),
-        };
-        let alternating =
-            Alternating::new(&joints, study.fourier(&joints)?, settings.warm_up_cycles);
-        let at_knee = basis::modes_at_knee(data, column + 1, &joints).coordinates[self.mode - 1];
-        let coordinates = study.session.data.backbone.knees.map(|knees| knees.0 * at_knee);
+        let warnings = &mut result.backbone.warnings;
+        warnings.extend(study.truncation_warning(&result.harmonics, result.truncation_error));
+        warnings.extend(study.harmonics_warning(&joints));
+        Ok(result)
+    }
+}
+
+struct Tracing<'a> {
+    study: &'a Study,
+    job: &'a BackboneJob,
+    joints: &'a JointLaws,
+    progress: &'a Progress,
+    on_partial: &'a dyn Fn(&NonlinearMode),
+}
+
+impl Tracing<'_> {
+    fn with_harmonics(&self, harmonics: &[usize]) -> Result<NonlinearMode> {
+        let &Self { study, job, joints, progress, .. } = self;
+        let settings = &study.session.data.frf;
+        let kind = job.kind.unwrap_or(study.session.data.backbone.kind);
+        let condensed = study.condensed_for_harmonics(job.mode, 0.0, 0, harmonics, progress)?;
+        let data = &condensed.data;
+        let reference = study.reference(&condensed, joints, job.mode, None, progress)?;
+        let column = data.column(job.mode)?;
+        let mut direct = None;
+        if condensed.is_direct && kind == BackboneKind::Periodic {
+            let system = study.system(Fastening::Compliant, progress)?;
+            direct = Some(receptance::from_solves(
+                DirectReceptance::new(system, data.zeros).following(column, progress)?,
+            ));
+        }
+        let fourier = study.fourier_of(harmonics, joints)?;
+        let finer =
+            Alternating::new(joints, harmonics::finer(&fourier, joints), settings.warm_up_cycles);
+        let alternating = Alternating::new(joints, fourier, settings.warm_up_cycles);
+        let at_knee = basis::modes_at_knee(data, column + 1, joints).coordinates[job.mode - 1];
         let sweep = AmplitudeSweep {
             mode: column,
             omega: data.eigenvalues[column].sqrt(),
             damping: data.damping[column],
-            coordinates,
+            coordinates: study.session.data.backbone.knees.map(|knees| knees.0 * at_knee),
             sensor: reference.resonance.sensor,
             step: STEP_FACTOR * settings.step.0,
             elements: &alternating.layout().blocks,
         };
         let problem = Problem {
-            receptance,
+            receptance: direct.as_ref().unwrap_or(&condensed.receptance).as_ref(),
             nonlinearity: &alternating,
             neighbourhood: None,
             tolerance: settings.tolerance.0,
             progress,
         };
-        let mut result =
-            NonlinearMode { job: self.clone(), reference, backbone: Backbone::default() };
-        result.backbone = backbone::trace(problem, sweep, &mut |point| {
-            let [first, last] = coordinates;
-            let share = (point.coordinate / first).ln() / (last / first).ln();
-            let _ = progress.report("tracing the backbone", share);
-            result.backbone.points.push(point.clone());
-            on_partial(&result);
-        })?;
-        let beyond = beyond_the_modes(&result.backbone, study.highest_harmonic(), &condensed);
-        result.backbone.warnings.extend(study.harmonics_warning(&joints));
+        let problems = [problem, Problem { nonlinearity: &finer, ..problem }];
+        let mut result = NonlinearMode {
+            job: job.clone(),
+            reference,
+            backbone: Backbone::default(),
+            kind,
+            harmonics: harmonics.to_vec(),
+            truncation_error: None,
+        };
+        match kind {
+            BackboneKind::Periodic => self.follow(&mut result, problems, sweep, |problem| {
+                FreeVibration::new(problem, sweep)
+            })?,
+            BackboneKind::PhaseResonance => {
+                study.require_moving_sensor(data, &result.reference, job.mode)?;
+                study.require_driving_load(data, job.mode)?;
+                let ports = data.port_layout();
+                let reading = data.shapes[(ports.sensor(sweep.sensor), column)]
+                    * data.shapes[(ports.load(), column)].signum();
+                // Its force changes faster than the amplitude where the joints start to slip.
+                let sweep = AmplitudeSweep { step: settings.step.0, ..sweep };
+                self.follow(&mut result, problems, sweep, |problem| {
+                    PhaseResonance::new(problem, sweep, reading)
+                })?;
+            }
+        }
+        let beyond = beyond_the_modes(&result.backbone, harmonics[harmonics.len() - 1], &condensed);
         result.backbone.warnings.extend(beyond);
         Ok(result)
+    }
+
+    /// Fills in the backbone of `result`, and its truncation error from the `finer` problem.
+    fn follow<'p, C: BackboneCurve>(
+        &self,
+        result: &mut NonlinearMode,
+        [problem, finer]: [Problem<'p>; 2],
+        sweep: AmplitudeSweep<'_>,
+        curve_of: impl Fn(Problem<'p>) -> C,
+    ) -> Result<()> {
+        let (traced, solutions) =
+            backbone::trace(&mut curve_of(problem), problem, sweep, &mut |point| {
+                let [first, last] = sweep.coordinates;
+                let share = (point.coordinate / first).ln() / (last / first).ln();
+                let _ = self.progress.report("tracing the backbone", share);
+                result.backbone.points.push(point.clone());
+                (self.on_partial)(result);
+            })?;
+        result.backbone = traced;
+        let points = &result.backbone.points;
+        let Some(last) = points.len().checked_sub(1) else { return Ok(()) };
+        let layout = problem.nonlinearity.layout();
+        let mut curve = curve_of(finer);
+        let mut errors = Vec::new();
+        for index in [vector::argmax(points.iter().map(|point| point.damping_ratio)), last] {
+            let (x, rest) = solutions[index].split_at(layout.unknowns());
+            let guess = [&layout.fourier.rearranged(x, &finer.nonlinearity.layout().fourier), rest]
+                .concat();
+            let solved = backbone::solve(&mut curve, &guess, ESTIMATE_TOLERANCE);
+            let Some((refined, _)) = optional(solved, self.progress)? else { return Ok(()) };
+            errors.push((points[index].damping_ratio / refined.damping_ratio - 1.0).abs());
+            errors.push(
+                (points[index].motion.frequency_hz / refined.motion.frequency_hz - 1.0).abs(),
+            );
+        }
+        result.truncation_error = Some(vector::maximum(errors));
+        Ok(())
     }
 }
 

@@ -73,6 +73,17 @@ impl Study {
         Ok((correlator, notes))
     }
 
+    pub(super) fn correlator_for(
+        &self,
+        system: &System,
+        progress: &Progress,
+    ) -> Result<Correlator> {
+        match self.structure()? {
+            Some(structure) => Ok(self.correlator(&structure, progress)?.0),
+            None => self.correlator_of_matrices(system, progress),
+        }
+    }
+
     /// A sensor of imported matrices reads the unknowns, which are rows of the matrices.
     fn correlator_of_matrices(&self, system: &System, progress: &Progress) -> Result<Correlator> {
         let on_rows = &system.ports * &system.expansion.transpose_view().to_csr();
@@ -117,11 +128,7 @@ impl Job for ComparisonJob {
         _: &dyn Fn(&Correlation),
     ) -> Result<Correlation> {
         let system = study.system(study.session.data.model.fasteners, progress)?;
-        let correlator = match study.structure()? {
-            Some(structure) => study.correlator(&structure, progress)?.0,
-            None => study.correlator_of_matrices(&system, progress)?,
-        };
-        Ok(correlator.solve(&system, progress)?.correlation)
+        Ok(study.correlator_for(&system, progress)?.solve(&system, progress)?.correlation)
     }
 }
 

@@ -3,19 +3,23 @@
 use super::{Job, Key, Study, key};
 use crate::analysis::joints::JointLaws;
 use crate::analysis::linear;
-use crate::analysis::receptance::{DirectReceptance, ModalData, ModalReceptance, Receptance};
+use crate::analysis::receptance::{self, DirectReceptance, ModalData, Receptance};
 use crate::error::{Error, Result};
 use crate::numerics::eigen::Wanted;
 use crate::numerics::{hertz, radians, sparse, vector};
 use crate::progress::Progress;
 use crate::session::schema::Fastening;
-use crate::system::{JointElement, JointKind, System};
+use crate::system::{JointDamping, JointElement, JointKind, System};
 use serde::{Deserialize, Serialize};
 use std::sync::Arc;
 use std::time::Instant;
 
 /// Of what is stored here. Raising it calls for raising that of every nonlinear job.
-const VERSION: u32 = 2;
+const VERSION: u32 = 3;
+/// In unknowns; see [`needs_direct_solves`].
+const LARGEST_DIRECT_MODEL: usize = 60;
+/// Of a basis for the damping against a direct solve. A larger one is warned of.
+pub(super) const LARGEST_BASIS_ERROR: f64 = 1e-3;
 
 /// Modes are counted in classes of 3, 6, 12, ..., so that neighbouring modes share one receptance.
 const SMALLEST_MODE_CLASS: usize = 3;
@@ -45,11 +49,13 @@ pub(crate) struct ModalTruncation {
 pub(crate) struct Condensed {
     pub key: Key,
     pub data: Arc<ModalData>,
-    /// Exact for the session's damping.
+    /// For the session's damping and load.
     pub receptance: Box<dyn Receptance>,
     pub elements: Vec<JointElement>,
     pub sensors: Vec<String>,
-    pub is_proportional: bool,
+    /// Whether the receptance is by direct solves.
+    pub is_direct: bool,
+    pub across_joints: JointDamping,
     /// Modes above this are in the remainder; `None` if there are none.
     pub cutoff_hz: Option<f64>,
     pub setup_seconds: f64,
@@ -61,30 +67,28 @@ struct Stored {
     data: Arc<ModalData>,
     elements: Vec<JointElement>,
     sensors: Vec<String>,
-    is_proportional: bool,
+    needs_direct_solves: bool,
+    across_joints: JointDamping,
     cutoff_hz: Option<f64>,
     setup_seconds: f64,
 }
 
-/// By direct solves on `system` if one is given, and otherwise from the modes.
-pub(super) fn exact_receptance(
-    system: Option<Arc<System>>,
-    data: Arc<ModalData>,
-) -> Box<dyn Receptance> {
-    match system {
-        Some(system) => Box::new(DirectReceptance::new(system, data.zeros)),
-        None => Box::new(ModalReceptance::new(data)),
-    }
+/// A small model whose damping couples its modes is solved sooner, and exactly, without them.
+pub(super) fn needs_direct_solves(system: &System) -> bool {
+    !system.damping.is_proportional() && system.size() <= LARGEST_DIRECT_MODEL
+}
+
+fn cutoff_factor(highest_harmonic: usize) -> f64 {
+    CUTOFF_FACTOR + CUTOFF_FACTOR_PER_HARMONIC * highest_harmonic.max(FEWEST_HARMONICS) as f64
 }
 
 impl Study {
     fn usual_truncation(&self, mode: usize) -> ModalTruncation {
         let highest_mode = mode.max(self.session.data.knees.mode);
-        let highest_harmonic = self.highest_harmonic().max(FEWEST_HARMONICS);
         let class = highest_mode.div_ceil(SMALLEST_MODE_CLASS).next_power_of_two();
         ModalTruncation {
             count: SMALLEST_MODE_CLASS * class,
-            factor: CUTOFF_FACTOR + CUTOFF_FACTOR_PER_HARMONIC * highest_harmonic as f64,
+            factor: cutoff_factor(self.highest_harmonic()),
             below_hz: 0.0,
         }
     }
@@ -116,6 +120,27 @@ impl Study {
         self.condensed(wider, progress)
     }
 
+    /// The same for these `harmonics`, which may be more than the session's usual ones.
+    pub(super) fn condensed_for_harmonics(
+        &self,
+        mode: usize,
+        top_hz: f64,
+        elastic: usize,
+        harmonics: &[usize],
+        progress: &Progress,
+    ) -> Result<Arc<Condensed>> {
+        let usual = self.condensed_for(mode, top_hz, elastic, progress)?;
+        let highest = harmonics.last().copied().unwrap_or(1);
+        let widening = cutoff_factor(highest) / cutoff_factor(self.highest_harmonic());
+        match usual.data.column(mode) {
+            Ok(column) if widening > 1.0 => {
+                let top_hz = top_hz.max(usual.data.frequency_hz(column));
+                self.condensed_for(mode, widening * top_hz, elastic, progress)
+            }
+            _ => Ok(usual),
+        }
+    }
+
     pub fn condensed(
         &self,
         truncation: ModalTruncation,
@@ -129,18 +154,24 @@ impl Study {
         );
         let key = key!(receptance = stored_key, direct = self.session.data.frf.direct);
         self.memo.object(self.structure_key(), key, || {
-            let Stored { data, elements, sensors, is_proportional, cutoff_hz, setup_seconds } =
-                self.load_or_condense(stored_key, truncation, progress)?;
-            let is_direct = self.session.data.frf.direct || !is_proportional;
-            let system =
-                if is_direct { Some(self.system(Fastening::Compliant, progress)?) } else { None };
+            let stored = self.load_or_condense(stored_key, truncation, progress)?;
+            let Stored { data, elements, sensors, across_joints, cutoff_hz, setup_seconds, .. } =
+                stored;
+            let is_direct = self.session.data.frf.direct || stored.needs_direct_solves;
+            let receptance = if is_direct {
+                let system = self.system(Fastening::Compliant, progress)?;
+                receptance::from_solves(DirectReceptance::new(system, data.zeros))
+            } else {
+                receptance::from_modes(data.clone())
+            };
             Ok(Condensed {
                 key,
-                receptance: exact_receptance(system, data.clone()),
+                receptance,
                 data,
                 elements,
                 sensors,
-                is_proportional,
+                is_direct,
+                across_joints,
                 cutoff_hz,
                 setup_seconds,
             })
@@ -171,9 +202,18 @@ impl Study {
             return Err(Error::input(message).in_file(&self.session.name));
         }
         let mut load = sparse::row(&system.ports, system.port_layout().load());
-        if load.all(|(_, weight)| weight.abs() < NEGLIGIBLE_LOAD_WEIGHT) {
-            let message = "the force acts on a support, so nothing moves; move it";
-            return Err(self.session.fault("force", message));
+        // The load of a base is a mass, which may be as small as it likes.
+        let negligible = if system.base.is_some() { 0.0 } else { NEGLIGIBLE_LOAD_WEIGHT };
+        if load.all(|(_, weight)| weight.abs() <= negligible) {
+            let key = self.session.data.load_key();
+            let message = match key {
+                "base" => "no mass is free to move along the base's direction; choose another",
+                "forces" => {
+                    "the forces cancel or act on supports, so nothing moves; check their places and shares"
+                }
+                _ => "the force acts on a support, so nothing moves; move it",
+            };
+            return Err(self.session.fault(key, message));
         }
         let wanted = Wanted {
             below: radians(truncation.below_hz).powi(2),
@@ -181,13 +221,15 @@ impl Study {
             ..Wanted::lowest(truncation.count)
         };
         let data = Arc::new(ModalData::new(&system, wanted, progress)?);
+        data.refuse_loose_base().map_err(|error| self.session.blame("base", error))?;
         let highest_hz = data.eigenvalues.last().map(|eigenvalue| hertz(eigenvalue.sqrt()));
         Ok(Stored {
             cutoff_hz: if data.has_every_mode { None } else { highest_hz },
             data,
             elements: system.joints.clone(),
             sensors: system.sensors.clone(),
-            is_proportional: system.damping.is_proportional(),
+            needs_direct_solves: needs_direct_solves(&system),
+            across_joints: system.damping.across_joints.clone(),
             setup_seconds: started.elapsed().as_secs_f64(),
         })
     }
@@ -263,11 +305,14 @@ impl Study {
             data.column(settings.mode).map_err(|error| self.session.blame("knees.mode", error))?;
         linear::require_damping(data.damping_ratio(column))?;
         let omega = data.eigenvalues[column].sqrt();
-        let per_newton = linear::joint_deformations(elements, receptance.as_ref(), omega)?;
+        // One newton, or what gives the base an acceleration of 1 m/s².
+        let usual_level = data.base.as_ref().map_or(1.0, |base| base.load(omega).recip());
+        let level = settings.force.map_or(usual_level, |level| level.value);
+        let per_level = linear::joint_deformations(elements, receptance.as_ref(), omega)?;
         Ok([JointKind::Slip, JointKind::Rotation].map(|kind| {
             let of_kind =
-                elements.iter().zip(&per_newton).filter(|(element, _)| element.kind == kind);
-            settings.force.0 * vector::maximum(of_kind.map(|(_, &deformation)| deformation))
+                elements.iter().zip(&per_level).filter(|(element, _)| element.kind == kind);
+            level * vector::maximum(of_kind.map(|(_, &deformation)| deformation))
         }))
     }
 
@@ -291,7 +336,7 @@ impl Job for JointsJob {
     type Output = JointScales;
 
     const KIND: &'static str = "joints";
-    const VERSION: u32 = 2;
+    const VERSION: u32 = 3;
 
     fn inputs(&self, study: &Study) -> Result<Key> {
         Ok(study.joints_key())

@@ -5,6 +5,7 @@ use crate::analysis::modal;
 use crate::error::Result;
 use crate::numerics::{hertz, radians};
 use crate::progress::Progress;
+use crate::session::imports::Source;
 use crate::system::{ProportionalDamping, System};
 
 /// A fitted damping ratio may miss the given one by this share of it.
@@ -15,8 +16,35 @@ const ROUNDING_OF_A_RATIO: f64 = 1e-12;
 const ROUNDING_OF_A_TERM: f64 = 1e-9;
 
 impl Study {
-    /// With a warning if it misses the session's ratios.
+    /// Whether the session or its deck gives any damping.
+    pub fn is_damped(&self) -> bool {
+        let has_dashpots =
+            matches!(&self.imports.source, Source::Deck(deck) if deck.model.has_dashpots());
+        self.session.data.is_damped() || has_dashpots || self.damps_every_mode()
+    }
+
+    /// Whether there is damping that is spread over the structure.
+    pub fn damps_every_mode(&self) -> bool {
+        let data = &self.session.data;
+        let is_lossy_deck =
+            matches!(&self.imports.source, Source::Deck(deck) if deck.model.has_loss_factors());
+        data.has_spread_damping() || (is_lossy_deck && data.damping.takes_deck_losses())
+    }
+
+    /// `system` has its dashpots and loss factors already.
     pub(super) fn add_damping(&self, system: &mut System, progress: &Progress) -> Result<()> {
+        let dashpots = system.damping.general.clone();
+        self.add_rayleigh_damping(system, progress)?;
+        system.damping.across_joints.retardation_time =
+            system.damping.proportional.retardation_time();
+        if !self.session.data.damping.across_joints {
+            system.remove_damping_across_joints();
+        }
+        self.add_modal_damping(system, dashpots.as_ref(), progress)
+    }
+
+    /// With a warning if it misses the session's ratios.
+    fn add_rayleigh_damping(&self, system: &mut System, progress: &Progress) -> Result<()> {
         let table = &self.session.data.damping;
         if table.ratios.is_empty() {
             let alpha = table.alpha.unwrap_or_default().0;
@@ -34,6 +62,9 @@ impl Study {
             fault("these ratios would give some modes negative damping; let the ratio change more slowly than the frequency")
         })?;
         system.damping.add(fitted);
+        if system.damping.has_loss_factor() {
+            system.warnings.push("the loss factor adds to the damping of `ratios`, so the modes have more than those; remove one of the two".into());
+        }
         system.warnings.extend(misfit_warning(fitted, &ratios));
         Ok(())
     }

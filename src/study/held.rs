@@ -15,8 +15,18 @@ type NodeMotion = [f64; dof::PER_NODE];
 /// A warning for each one that the session places so.
 pub(super) fn doubts(session: &Session, model: &Model, instruments: &Instruments) -> Vec<String> {
     let mut doubts = Vec::new();
-    if session.data.force.is_some() && is_held(model, &instruments.force.row) {
-        doubts.push("a support holds the model along the force, so nothing moves".into());
+    for force in instruments.forces.iter().filter(|force| is_held(model, &force.row)) {
+        doubts.push(match instruments.forces.len() {
+            1 => "a support holds the model along the force, so nothing moves".into(),
+            _ => format!(
+                "force {} has no share, or a support holds the model along it, so it does nothing",
+                force.name
+            ),
+        });
+    }
+    // There a sensor reads the base's own motion.
+    if instruments.base.is_some() {
+        return doubts;
     }
     for sensor in instruments.sensors.iter().take(session.data.sensors.len()) {
         if is_held(model, &sensor.row) {

@@ -59,6 +59,14 @@ impl Study {
         )
     }
 
+    /// Of the measured modes that have one.
+    pub fn measured_damping_ratios(&self) -> Vec<f64> {
+        let typed =
+            self.session.data.measured.modes.iter().filter_map(|mode| Some(mode.damping?.0));
+        let read = self.imports.measurements.iter().flat_map(|file| &file.modes);
+        typed.chain(read.filter_map(|mode| mode.damping_ratio)).collect()
+    }
+
     /// A direction of the test's axes in the model's.
     pub(super) fn in_model_axes(&self, vector: Point) -> Point {
         let axes = match self.session.data.measured.axes {
@@ -93,6 +101,7 @@ impl Study {
                     .map_err(|cause| self.session.fault(&key, format!("in {name}, {cause}")))?;
                 targets.push(Target {
                     frequency_hz: mode.frequency_hz,
+                    damping_ratio: mode.damping_ratio,
                     model_mode: mode.model_mode,
                     shape: instrumentation.shape(readings),
                 });
@@ -126,6 +135,7 @@ impl Study {
             let readings = at_sensors.map(|(sensor, value)| (sensor.row.clone(), value.0.into()));
             targets.push(Target {
                 frequency_hz: mode.frequency.0,
+                damping_ratio: mode.damping.map(|ratio| ratio.0),
                 model_mode: mode.model_mode,
                 shape: instrumentation.shape(readings.collect()),
             });

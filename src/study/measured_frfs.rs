@@ -28,6 +28,15 @@ impl Study {
         let files = self.imports.measurements.iter();
         let frfs: Vec<_> =
             files.flat_map(|file| file.frfs.iter().map(move |frf| (file, frf))).collect();
+        if self.session.data.base.is_some() && !frfs.is_empty() {
+            return (
+                curves,
+                vec![
+                    "the measured FRFs are of a force, so they are not drawn with a moving base"
+                        .into(),
+                ],
+            );
+        }
         let is_alone = frfs.len() == 1;
         for (file, frf) in frfs {
             let Some(points) = frf.receptance() else {

@@ -13,6 +13,8 @@ mod laws;
 mod measured;
 pub(crate) mod measured_frfs;
 mod memo;
+mod modal_damping;
+mod node_lines;
 pub(crate) mod outline;
 pub(crate) mod plugins;
 mod reduced;

@@ -31,7 +31,10 @@ pub(crate) struct Outline {
     pub fasteners: Vec<(String, Option<Point>)>,
     pub supported_nodes: Vec<usize>,
     pub point_masses: Vec<Point>,
+    /// The first of the forces, and the others.
     pub force: Option<Mark>,
+    #[serde(default)]
+    pub other_forces: Vec<Mark>,
     pub sensors: Vec<Mark>,
     /// Name and value.
     pub parameters: Vec<(String, f64)>,
@@ -95,13 +98,18 @@ impl Job for OutlineJob {
 }
 
 impl Outline {
+    pub fn forces(&self) -> impl Iterator<Item = &Mark> {
+        self.force.iter().chain(&self.other_forces)
+    }
+
     pub fn surface(&self) -> Arc<Surface> {
         let find = || Arc::new(Surface::new(&self.nodes, &self.cells, &self.sketch));
         self.surface.get_or_init(find).clone()
     }
 
     fn of_matrices(study: &Study, system: &System) -> Self {
-        let has_force = study.session.data.force.is_some();
+        let data = &study.session.data;
+        let has_force = data.is_excited() && data.base.is_none();
         let unplaced = |name: &str| Mark { name: name.into(), place: None };
         Self {
             dofs: system.expansion.rows(),
@@ -114,7 +122,6 @@ impl Outline {
     }
 
     fn of_structure(study: &Study, structure: &Structure) -> Self {
-        let has_force = study.session.data.force.is_some();
         let model = structure.model(&structure.values(), Fastening::Compliant);
         let mark = |probe: &Probe| Mark { name: probe.name.clone(), place: probe.place };
         Self {
@@ -129,7 +136,8 @@ impl Outline {
                 .collect(),
             supported_nodes: sketch::supports(&model),
             point_masses: model.masses.iter().map(|mass| mass.centre).collect(),
-            force: has_force.then(|| mark(&structure.instruments.force)),
+            force: structure.instruments.forces.first().map(mark),
+            other_forces: structure.instruments.forces.iter().skip(1).map(mark).collect(),
             sensors: structure.instruments.sensors.iter().map(mark).collect(),
             parameters: structure
                 .parameters

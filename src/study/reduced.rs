@@ -2,16 +2,17 @@
 
 use super::Study;
 use super::condensed::Condensed;
+use super::harmonics::fewest_samples;
 use crate::analysis::harmonic::branch::Branch;
 use crate::analysis::harmonic::neighbours::Neighbourhood;
 use crate::analysis::harmonic::{Fourier, Point, Problem};
 use crate::analysis::joints::JointLaws;
-use crate::analysis::receptance::ModalReceptance;
+use crate::analysis::receptance::{self, ModalData, Receptance};
 use crate::analysis::reduction::condensation::{self, Conditioning};
 use crate::analysis::reduction::stencil::{self, Stencil};
 use crate::analysis::reduction::taylor::{self, Taylor};
 use crate::analysis::reduction::{Method, Neighbours, basis};
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::numerics::{radians, vector};
 use crate::progress::Progress;
 use faer::Mat;
@@ -36,7 +37,8 @@ pub(super) struct Reduction {
 }
 
 pub(super) struct Reduced {
-    pub receptance: ModalReceptance,
+    pub data: Arc<ModalData>,
+    receptance: Box<dyn Receptance>,
     pub neighbourhood: Option<Neighbourhood>,
     taylor: Option<Taylor>,
     /// The residual flexibility before any truncation.
@@ -63,11 +65,6 @@ impl Study {
         method: Method,
         mode: usize,
     ) -> Result<usize> {
-        if !condensed.is_proportional {
-            return Err(Error::input(
-                "the reduced models need Rayleigh damping, and this model's is not proportional; use the method `condensed`",
-            ));
-        }
         let kept = self.kept_modes(method);
         if mode > kept {
             let is_modal = matches!(method, Method::Modal | Method::Taylor);
@@ -88,6 +85,7 @@ impl Reduced {
         reduction: Reduction,
         condensed: &Condensed,
         joints: &JointLaws,
+        harmonics: &[usize],
         progress: &Progress,
     ) -> Result<Option<Self>> {
         let method = reduction.method;
@@ -103,16 +101,14 @@ impl Reduced {
         let reduced = match method {
             Method::Condensed | Method::Modal => basis::modal(data, kept),
             Method::Taylor => {
-                // So few samples already integrate a cubic exactly.
-                let samples = 4 * study.highest_harmonic() + 2;
-                let fourier = Fourier::new(&study.harmonics(joints), samples);
+                let fourier = fourier_for_cubics(harmonics);
                 let stencil = Stencil { joints, step: stencil::STEP };
                 taylor = Some(Taylor::new(data, kept, stencil, fourier, progress)?);
                 taylor::modal_ports(data, kept)
             }
             Method::Enriched => basis::enriched(data, kept, joints, attachments)?,
             Method::Residual => {
-                let mut reduced = basis::residual(data, kept, radians(reduction.frequency_hz));
+                let mut reduced = basis::residual(data, kept, radians(reduction.frequency_hz))?;
                 let [flexibility, _] = reduced.remainders();
                 whole_flexibility = flexibility.cloned();
                 if let Neighbours::Nearest(count) = reduction.neighbours {
@@ -126,13 +122,21 @@ impl Reduced {
             Method::Enriched => attachments < kept - data.zeros,
             Method::Condensed | Method::Residual => false,
         };
-        let receptance = ModalReceptance::new(Arc::new(reduced));
-        Ok(Some(Self { receptance, neighbourhood, taylor, whole_flexibility, lacks_attachments }))
+        let data = Arc::new(reduced);
+        let receptance = receptance::from_modes(data.clone());
+        Ok(Some(Self {
+            data,
+            receptance,
+            neighbourhood,
+            taylor,
+            whole_flexibility,
+            lacks_attachments,
+        }))
     }
 
     pub fn problem<'a>(&'a self, full: Problem<'a>) -> Problem<'a> {
         Problem {
-            receptance: &self.receptance,
+            receptance: self.receptance.as_ref(),
             nonlinearity: match &self.taylor {
                 Some(taylor) => taylor,
                 None => full.nonlinearity,
@@ -140,6 +144,11 @@ impl Reduced {
             neighbourhood: self.neighbourhood.as_ref(),
             ..full
         }
+    }
+
+    /// The series on other harmonics, if the model is one.
+    pub fn series_on(&self, harmonics: &[usize]) -> Option<Taylor> {
+        Some(self.taylor.as_ref()?.with_fourier(fourier_for_cubics(harmonics)))
     }
 
     /// Adds to the branch's warnings what can be said of the reduction's fitness at the peak.
@@ -159,9 +168,7 @@ impl Reduced {
         };
         let history = condensation::joint_history(joints, fourier, &peak.joint_harmonics());
         let mut conditioning = None;
-        if let (Some(whole), [Some(kept), _]) =
-            (&self.whole_flexibility, self.receptance.data.remainders())
-        {
+        if let (Some(whole), [Some(kept), _]) = (&self.whole_flexibility, self.data.remainders()) {
             let omega = radians(peak.frequency_hz);
             conditioning = Some(condensation::conditioning(whole, kept, joints, &history, omega)?);
         }
@@ -169,12 +176,17 @@ impl Reduced {
         if self.taylor.is_some() {
             warnings.extend(series_warning(joints, &history, peak)?);
         }
-        let has_remainder = !self.receptance.data.has_every_mode;
+        let has_remainder = !self.data.has_every_mode;
         if self.lacks_attachments && has_remainder && peak.largest_deformation > NEARLY_LINEAR {
             warnings.push("eigenvectors alone miss the joints' own flexibility, however good the linear response; use the method `residual`".into());
         }
         Ok(conditioning)
     }
+}
+
+/// So few samples already integrate a cubic exactly.
+fn fourier_for_cubics(harmonics: &[usize]) -> Fourier {
+    Fourier::new(harmonics, fewest_samples(harmonics) + 1)
 }
 
 fn truncation_warning(conditioning: Conditioning) -> Option<String> {

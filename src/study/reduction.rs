@@ -6,7 +6,7 @@ use super::reduced::Reduced;
 use super::stage::{Planned, Stage, Step};
 use super::{Job, Key, Study, key};
 use crate::analysis::linear::{self, LinearCurve};
-use crate::analysis::receptance::{DirectReceptance, ModalData, ModalReceptance, Receptance};
+use crate::analysis::receptance::{self, DirectReceptance, ModalData, ModalReceptance, Receptance};
 use crate::analysis::reduction::convergence::{self, Convergence};
 use crate::analysis::reduction::{Method, Neighbours, basis, stencil, taylor};
 use crate::error::Result;
@@ -56,7 +56,7 @@ fn planned_bases(study: &Study) -> Vec<BasisJob> {
 fn planned_comparisons(study: &Study) -> Vec<FrfJob> {
     let mut jobs = Vec::new();
     for (law, mode) in planned_cases(study) {
-        jobs.extend(study.comparison_jobs(law, mode, study.top_level()));
+        jobs.extend(study.comparison_jobs(&study.frf_job(law, mode, study.top_level())));
     }
     jobs.retain(|job| study.is_expandable(job));
     jobs
@@ -81,9 +81,8 @@ impl Study {
     }
 
     /// The full model first, then each reduction. The Taylor model refuses some laws.
-    pub fn comparison_jobs(&self, law: &str, mode: usize, level: f64) -> Vec<FrfJob> {
-        let job =
-            |method, neighbours| FrfJob { law: law.to_owned(), mode, level, method, neighbours };
+    pub fn comparison_jobs(&self, case: &FrfJob) -> Vec<FrfJob> {
+        let job = |method, neighbours| FrfJob { method, neighbours, ..case.clone() };
         let mut jobs = Vec::new();
         for method in [Method::Condensed, Method::Modal, Method::Taylor, Method::Enriched] {
             jobs.push(job(method, Neighbours::All));
@@ -111,7 +110,7 @@ impl Job for ReducedModelJob {
     type Output = ReducedModel;
 
     const KIND: &'static str = "reduced-model";
-    const VERSION: u32 = 2;
+    const VERSION: u32 = 3;
 
     fn inputs(&self, study: &Study) -> Result<Key> {
         Ok(key!(response = self.0.inputs(study)?, reduction = study.session.data.reduction))
@@ -131,11 +130,17 @@ impl Job for ReducedModelJob {
         let job = FrfJob { method, ..self.0.clone() };
         let condensed = job.condensed(study, progress)?;
         let joints = study.joint_laws(&condensed, &job.law)?;
-        let reference = study.reference(&condensed, &joints, job.mode, progress)?;
-        let reduced =
-            Reduced::new(study, job.reduction(&reference), &condensed, &joints, progress)?;
+        let reference = study.reference(&condensed, &joints, job.mode, job.sensor, progress)?;
+        let reduced = Reduced::new(
+            study,
+            job.reduction(&reference),
+            &condensed,
+            &joints,
+            &study.harmonics(&joints),
+            progress,
+        )?;
         Ok(ReducedModel {
-            data: reduced.map_or_else(|| condensed.data.clone(), |reduced| reduced.receptance.data),
+            data: reduced.map_or_else(|| condensed.data.clone(), |reduced| reduced.data),
             joints: reference.joints.clone(),
         })
     }
@@ -169,7 +174,7 @@ impl Job for BasisJob {
     type Output = BasisStudy;
 
     const KIND: &'static str = "basis";
-    const VERSION: u32 = 2;
+    const VERSION: u32 = 3;
 
     fn inputs(&self, study: &Study) -> Result<Key> {
         Ok(key!(
@@ -199,14 +204,15 @@ impl Job for BasisJob {
         let joints = study.joint_laws(&condensed, &self.law)?;
         let modal_vectors = study.kept_vectors(&condensed, Method::Modal, self.mode)?;
         let kept_vectors = study.kept_vectors(&condensed, Method::Residual, self.mode)?;
-        let reference = study.reference(&condensed, &joints, self.mode, progress)?;
+        let reference = study.reference(&condensed, &joints, self.mode, None, progress)?;
         let column = data.column(self.mode)?;
         let omega = data.eigenvalues[column].sqrt();
 
-        let modal = ModalReceptance::new(Arc::new(basis::modal(data, modal_vectors)));
+        let modal_data = Arc::new(basis::modal(data, modal_vectors));
+        let modal = receptance::from_modes(modal_data.clone());
         let band = vector::span(reference.band);
         let started = Instant::now();
-        let linear = linear::curve(&modal.data, &modal, band, LINEAR_POINTS, progress)?;
+        let linear = linear::curve(&modal_data, modal.as_ref(), band, LINEAR_POINTS, progress)?;
         let linear_seconds = started.elapsed().as_secs_f64() / linear.frequencies_hz.len() as f64;
 
         progress.report("timing a direct solve", 0.9)?;
@@ -217,7 +223,8 @@ impl Job for BasisJob {
         let direct_seconds = started.elapsed().as_secs_f64();
 
         let studied = data.eigenvalues.len().min(data.zeros + count);
-        let convergence = convergence::study(&ModalReceptance::new(data.clone()), studied, omega)?;
+        let uncoupled = ModalReceptance::new(Arc::new(data.uncoupled()));
+        let convergence = convergence::study(&uncoupled, studied, omega)?;
         let residual_flexibility = &data.residual(kept_vectors, omega * omega)[0];
         let mut step_study = Vec::new();
         if taylor::check_expandable(&joints).is_ok() {

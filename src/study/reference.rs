@@ -1,17 +1,19 @@
 //! What a nonlinear resonance is compared with: the linear one, and its two limits.
 
-use super::condensed::{Condensed, JointScales};
+use super::condensed::{Condensed, JointScales, LARGEST_BASIS_ERROR};
 use super::{Study, key};
 use crate::analysis::harmonic::branch::{self, Sweep};
-use crate::analysis::harmonic::{Problem, Springs};
+use crate::analysis::harmonic::{Point, Problem, Springs};
 use crate::analysis::joints::JointLaws;
 use crate::analysis::linear::{self, LinearCurve, Resonance};
-use crate::analysis::receptance::{ModalData, modified_frequency};
+use crate::analysis::receptance::{ModalData, deviation_from_direct, modified_frequency};
 use crate::error::Result;
-use crate::numerics::vector;
+use crate::numerics::{radians, vector};
 use crate::progress::Progress;
-use crate::system::HarmonicLoad;
+use crate::session::schema::Fastening;
+use crate::system::{HarmonicLoad, JointDamping, Kinematic};
 use serde::{Deserialize, Serialize};
+use std::f64::consts::PI;
 use std::sync::Arc;
 
 pub(super) const CURVE_POINTS: usize = 120;
@@ -48,11 +50,61 @@ pub(crate) struct Reference {
     /// About the linear model.
     #[serde(default)]
     pub warnings: Vec<String>,
+    /// What the level is of, if the base moves. Receptances are then for a level of one.
+    #[serde(default)]
+    pub base: Option<Kinematic>,
+    /// `None` in a result of solver version 2 or older.
+    #[serde(default)]
+    pub across_joints: Option<JointDamping>,
+    /// Against a direct solve, where the damping goes through a basis that is not exact.
+    #[serde(default)]
+    pub basis_error: Option<f64>,
+}
+
+/// In joules a cycle.
+#[derive(Clone, Copy, Serialize)]
+pub(crate) struct Losses {
+    /// In the joint laws.
+    pub friction: f64,
+    /// By βK and loss factors on the joints' springs.
+    pub across_joints: f64,
+    /// By all other damping.
+    pub structure: f64,
 }
 
 impl Reference {
     pub fn sensor_name(&self) -> &str {
         &self.sensors[self.resonance.sensor]
+    }
+
+    /// Where the work of a cycle goes; `None` for a result that is too old to tell.
+    pub fn losses(&self, point: &Point, harmonics: &[usize]) -> Option<Losses> {
+        let damping = self.across_joints.as_ref()?;
+        let omega = radians(point.frequency_hz);
+        let mut rows = point.joints.chunks_exact(2 * harmonics.len());
+        let mut across_joints = 0.0;
+        for (element, knee) in self.joints.elements.iter().zip(&self.joints.knees) {
+            for ((row, stiffness), in_knees) in
+                element.rows.clone().zip(element.stiffnesses()).zip(&mut rows)
+            {
+                // A harmonic h of amplitude d loses π h η k d² in a cycle of the first.
+                for (&harmonic, &[re, im]) in harmonics.iter().zip(in_knees.as_chunks::<2>().0) {
+                    let h = harmonic as f64;
+                    let amplitude = knee * f64::from(re.hypot(im));
+                    across_joints += PI
+                        * h
+                        * damping.loss_factor(row, h * omega)
+                        * stiffness
+                        * amplitude.powi(2);
+                }
+            }
+        }
+        let friction = point.dissipated_energy;
+        Some(Losses {
+            friction,
+            across_joints,
+            structure: point.input_energy - friction - across_joints,
+        })
     }
 }
 
@@ -67,16 +119,18 @@ impl Study {
         Some([band.from.0, band.to.0])
     }
 
+    /// `sensor` counts from 0, and takes the place of the session's.
     pub(super) fn reference(
         &self,
         condensed: &Condensed,
         joints: &JointLaws,
         mode: usize,
+        sensor: Option<usize>,
         progress: &Progress,
     ) -> Result<Arc<Reference>> {
         let shares = joints.saturated_shares();
         let band = self.band(mode);
-        let sensor = self.session.data.frf.sensor.map(|number| number - 1);
+        let sensor = sensor.or(self.session.data.frf.sensor.map(|number| number - 1));
         let key = key!(
             reference_of = condensed.key,
             mode = mode,
@@ -107,13 +161,22 @@ impl Study {
         };
         let knees_per_newton = knees_per_newton(condensed, joints, column)?;
         let ascending = [traced[0].min(traced[1]), traced[0].max(traced[1])];
+        let basis_error = self.basis_error(condensed, column, progress)?;
+        let mut warnings = data.warnings.clone();
+        warnings.extend(basis_error.filter(|&error| error > LARGEST_BASIS_ERROR).map(|error| format!(
+            "the basis for this damping is {:.2} % off a direct solve at mode {mode}; set `direct = true` under `[frf]`, which is exact but slow",
+            100.0 * error
+        )));
         let reference = Reference {
+            base: data.base.as_ref().map(|base| base.quantity),
+            across_joints: Some(condensed.across_joints.clone()),
+            basis_error,
             linear: linear::curve(data, receptance, ascending, CURVE_POINTS, progress)?,
             resonance,
             sensors: condensed.sensors.clone(),
             joints: JointScales { elements: joints.elements.clone(), knees: joints.knees.clone() },
             band: traced,
-            warnings: data.warnings.clone(),
+            warnings,
             is_band_automatic: band.is_none(),
             saturated,
             saturated_shift,
@@ -126,6 +189,31 @@ impl Study {
             return Ok(Arc::new(reference));
         }
         Ok(self.memo.keep_result(key, reference))
+    }
+
+    /// Found once for each mode, since it takes a complex factorisation.
+    fn basis_error(
+        &self,
+        condensed: &Condensed,
+        column: usize,
+        progress: &Progress,
+    ) -> Result<Option<f64>> {
+        if condensed.is_direct
+            || condensed.data.coupling.as_ref().is_none_or(|basis| basis.is_exact)
+        {
+            return Ok(None);
+        }
+        let key = key!(basis_error_of = condensed.key, column = column);
+        if let Some(known) =
+            self.memo.result::<f64>(key).map(|error| *error).or_else(|| self.store.get(key))
+        {
+            return Ok(Some(known));
+        }
+        progress.report("checking the damping's basis", 0.0)?;
+        let system = self.system(Fastening::Compliant, progress)?;
+        let error = deviation_from_direct(&system, condensed.data.clone(), column)?;
+        self.store.put(key, &error);
+        Ok(Some(*self.memo.keep_result(key, error)))
     }
 }
 
@@ -194,7 +282,7 @@ fn saturated_curve(
         step: SATURATED_STEP,
         elements: &[],
     };
-    let bound = branch::trace(problem, sweep, &mut |_| {})?;
+    let bound = branch::trace(problem, sweep, &mut |_| {})?.branch;
     let (frequencies_hz, receptances) =
         bound.points.into_iter().map(|point| (point.frequency_hz, point.sensors)).unzip();
     Ok(bound.is_complete.then_some(LinearCurve { frequencies_hz, receptances }))

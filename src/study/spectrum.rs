@@ -1,16 +1,16 @@
 //! The modes, and the broadband linear response.
 
 use super::calibration::COMPARISON;
-use super::condensed::exact_receptance;
+use super::condensed::{LARGEST_BASIS_ERROR, needs_direct_solves};
 use super::stage::{Planned, Stage, Step, only_if};
 use super::{Job, Key, Study, key};
 use crate::analysis::linear::{self, LinearCurve};
 use crate::analysis::modal;
-use crate::analysis::receptance::ModalData;
+use crate::analysis::receptance::{self, DirectReceptance, ModalData, deviation_from_direct};
 use crate::error::{Error, Result};
 use crate::fe::dof;
 use crate::numerics::eigen::Wanted;
-use crate::numerics::{hertz, radians, sparse};
+use crate::numerics::{hertz, radians, sparse, vector};
 use crate::progress::Progress;
 use crate::session::imports::Source;
 use serde::{Deserialize, Serialize};
@@ -25,10 +25,7 @@ const CUTOFF_FACTOR: f64 = 3.0;
 pub(crate) const MODES: Step<SpectrumJob> = Step { name: "modes", jobs: |_| vec![SpectrumJob] };
 pub(crate) const LINEAR_RESPONSE: Step<BroadbandJob> = Step {
     name: "linear response",
-    jobs: |study| {
-        let data = &study.session.data;
-        only_if(data.force.is_some() && data.is_damped(), [BroadbandJob])
-    },
+    jobs: |study| only_if(study.session.data.is_excited() && study.is_damped(), [BroadbandJob]),
 };
 
 impl Planned for SpectrumJob {
@@ -169,13 +166,28 @@ impl Job for BroadbandJob {
                 "the model has no elastic mode to set a band by; give `band` under `[spectra]`",
             )
         })?;
-        spectrum.modes.iter().try_for_each(|mode| linear::require_damping(mode.damping_ratio))?;
+        // Dashpots and modal ratios may leave some modes undamped.
+        linear::require_damping(vector::maximum(
+            spectrum.modes.iter().map(|mode| mode.damping_ratio),
+        ))?;
         let system = Arc::new(study.system(data.model.fasteners, progress)?.without_joints());
         let wanted =
             Wanted { below: radians(CUTOFF_FACTOR * band[1]).powi(2), ..Wanted::lowest(1) };
         let modes = Arc::new(ModalData::new(&system, wanted, progress)?);
-        let receptance =
-            exact_receptance((!system.damping.is_proportional()).then_some(system), modes.clone());
+        modes.refuse_loose_base().map_err(|error| study.session.blame("base", error))?;
+        let mut is_direct = needs_direct_solves(&system);
+        if !is_direct && modes.coupling.as_ref().is_some_and(|basis| !basis.is_exact) {
+            let in_band =
+                modes.eigenvalues.partition_point(|&value| value <= radians(band[1]).powi(2));
+            let highest = in_band.saturating_sub(1).max(modes.zeros);
+            is_direct =
+                deviation_from_direct(&system, modes.clone(), highest)? > LARGEST_BASIS_ERROR;
+        }
+        let receptance = if is_direct {
+            receptance::from_solves(DirectReceptance::new(system, modes.zeros))
+        } else {
+            receptance::from_modes(modes.clone())
+        };
         linear::curve(&modes, receptance.as_ref(), band, BROADBAND_POINTS, progress)
     }
 }

@@ -6,7 +6,7 @@ use crate::progress::Progress;
 use crate::session::Session;
 use crate::session::build::{Structure, matrix_system};
 use crate::session::imports::{Imports, Source};
-use crate::session::schema::Fastening;
+use crate::session::schema::{Fastening, ModalDamping};
 use crate::system::System;
 use std::sync::Arc;
 
@@ -28,6 +28,8 @@ pub(super) fn shape_key(session: &Session, imports: &Imports) -> Key {
         imported = imports.digests.source,
         joints = data.joints,
         force = data.force,
+        forces = (!data.forces.is_empty()).then_some(&data.forces),
+        base = data.base,
         sensors = data.sensors,
     )
 }
@@ -45,10 +47,14 @@ impl Study {
     }
 
     pub(super) fn system_key(&self, fastening: Fastening) -> Key {
+        let data = &self.session.data;
+        let is_measured = data.damping.modal == Some(ModalDamping::Measured);
         key!(
             structure = self.structure_key(),
             fastening = fastening,
-            damping = self.session.data.damping
+            damping = data.damping,
+            dampers = data.dampers,
+            measured = is_measured.then(|| (self.measured_key(), data.calibration.pairing)),
         )
     }
 
@@ -83,8 +89,8 @@ impl Study {
     }
 
     pub(super) fn require_force(&self) -> Result<()> {
-        if self.session.data.force.is_none() {
-            let message = "the session has no force; add `[force]` with its place and direction";
+        if !self.session.data.is_excited() {
+            let message = "the session has no force; add `[force]` with its place and direction, or a moving `[base]`";
             return Err(Error::input(message).in_file(&self.session.name));
         }
         Ok(())

@@ -1,42 +1,71 @@
-//! The structure's own damping: a part that the undamped modes uncouple, and the rest.
+//! The structure's own damping. With a viscous C and a hysteretic D the dynamic stiffness is
+//!
+//! Z(ω) = K - ω²M + iωC + iD,
+//!
+//! where D acts at any ω but zero. Each has a proportional part, terms on single modes, and a rest.
 
-use crate::numerics::Complex;
+use super::ProportionalDamping;
 use crate::numerics::sparse::{self, Sparse};
+use crate::numerics::{Complex, vector};
 use serde::{Deserialize, Serialize};
 
-/// Two vectors count as parallel when the sine of the angle between them, squared, is below these:
-/// for M and K, and for the two terms of Rayleigh's ratio at the given frequencies.
-const PARALLEL_MATRICES: f64 = 1e-9;
-const PARALLEL_TERMS: f64 = 1e-10;
 /// An entry of C - αM - βK is rounding when its square is below this share of C_ii C_jj.
 const ROUNDING_SQUARED: f64 = 1e-26;
 
 #[derive(Clone, Default)]
 pub(crate) struct Damping {
     pub proportional: ProportionalDamping,
-    /// Viscous, and on top of the proportional part.
+    pub modal: Vec<ModalTerm>,
+    /// The rest of C, and the rest of D.
     pub general: Option<Sparse>,
+    pub hysteretic: Option<Sparse>,
+    /// The share of all those that acts across the joints.
+    pub across_joints: JointDamping,
 }
 
-/// Rayleigh's C = α M + β K. Solvers see it only through what it does to a mode, to the dynamic
-/// stiffness, or to a time step.
-#[derive(Clone, Copy, Default, Debug, Serialize, Deserialize)]
-pub(crate) struct ProportionalDamping {
-    alpha: f64,
-    beta: f64,
+/// What is added to the damping of one mode, to give it a ratio of its own.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub(crate) struct ModalCorrection {
+    /// Among all modes, the rigid-body ones first.
+    pub column: usize,
+    /// To φᵀ C φ, and to φᵀ D φ.
+    pub viscous: f64,
+    pub hysteretic: f64,
 }
 
-/// The factors c and m of the dynamic stiffness Z = c K - m M, or their derivatives.
-#[derive(Clone, Copy)]
-pub(crate) struct DynamicFactors {
-    pub stiffness: Complex,
-    pub mass: Complex,
+/// Adds p pᵀ times its correction to C and to D.
+#[derive(Clone)]
+pub(crate) struct ModalTerm {
+    pub correction: ModalCorrection,
+    pub eigenvalue: f64,
+    /// p = M φ, which reads the mode's coordinate.
+    pub port: Vec<f64>,
 }
 
-impl DynamicFactors {
-    /// φᵀ Z φ of a mass-normalised mode.
-    pub fn of_mode(self, eigenvalue: f64) -> Complex {
-        self.stiffness * eigenvalue - self.mass
+/// Damping in proportion to the joints' linear stiffness. It goes on acting while they slip.
+#[derive(Clone, Default, Debug, Serialize, Deserialize)]
+pub(crate) struct JointDamping {
+    /// β
+    pub retardation_time: f64,
+    /// η of each row of B.
+    pub loss_factors: Vec<f64>,
+}
+
+impl ModalCorrection {
+    /// What it adds to φᵀ Z φ.
+    pub fn impedance(self, omega: f64) -> Complex {
+        Complex::new(0.0, if omega > 0.0 { omega * self.viscous + self.hysteretic } else { 0.0 })
+    }
+
+    pub fn viscous_equivalent(self, omega: f64) -> Self {
+        Self { viscous: self.viscous + self.hysteretic / omega, hysteretic: 0.0, ..self }
+    }
+}
+
+impl JointDamping {
+    /// ωβ + η: the damping force of a row of B over its spring force.
+    pub fn loss_factor(&self, row: usize, omega: f64) -> f64 {
+        omega * self.retardation_time + self.loss_factors[row]
     }
 }
 
@@ -45,36 +74,82 @@ impl Damping {
         Self { general, ..Self::default() }
     }
 
-    /// Whether the modes and their remainder give the receptance exactly.
+    /// Whether the undamped modes uncouple it.
     pub fn is_proportional(&self) -> bool {
-        self.general.is_none()
+        self.general.is_none() && self.hysteretic.is_none()
+    }
+
+    pub fn has_loss_factor(&self) -> bool {
+        self.proportional.loss_factor() != 0.0 || self.hysteretic.is_some()
     }
 
     pub fn add(&mut self, more: ProportionalDamping) {
-        self.proportional.alpha += more.alpha;
-        self.proportional.beta += more.beta;
+        self.proportional = self.proportional.plus(more);
     }
 
-    /// C
+    pub fn add_viscous(&mut self, more: Sparse) {
+        accumulate(&mut self.general, more);
+    }
+
+    pub(super) fn add_hysteretic(&mut self, more: Sparse) {
+        accumulate(&mut self.hysteretic, more);
+    }
+
+    /// C, without the terms on single modes, which are dense.
     pub fn matrix(&self, mass: &Sparse, stiffness: &Sparse) -> Sparse {
-        let ProportionalDamping { alpha, beta } = self.proportional;
-        let proportional = sparse::combine(alpha, mass, beta, stiffness);
+        let proportional = self.proportional.matrix(mass, stiffness);
         match &self.general {
             Some(general) => sparse::combine(1.0, &proportional, 1.0, general),
             None => proportional,
         }
     }
 
-    /// φᵀ C φ of a mass-normalised mode.
-    pub fn of_mode(&self, eigenvalue: f64, shape: &[f64]) -> f64 {
-        let general = self.general.as_ref().map_or(0.0, |matrix| sparse::quadratic(matrix, shape));
-        self.proportional.of_mode(eigenvalue) + general
+    /// D, likewise.
+    pub fn loss_matrix(&self, stiffness: &Sparse) -> Option<Sparse> {
+        let mut matrix = self.hysteretic.clone();
+        accumulate(&mut matrix, stiffness.map(|value| self.proportional.loss_factor() * value));
+        matrix
     }
 
-    /// For u = T x, where `map` is T.
+    /// φᵀ C φ and φᵀ D φ of a mass-normalised mode.
+    pub fn parts_of_mode(&self, eigenvalue: f64, shape: &[f64]) -> [f64; 2] {
+        let of_rest = |matrix: &Option<Sparse>| {
+            matrix.as_ref().map_or(0.0, |matrix| sparse::quadratic(matrix, shape))
+        };
+        let proportional = self.proportional;
+        let mut viscous = proportional.decay_rate() + proportional.retardation_time() * eigenvalue;
+        let mut hysteretic = proportional.loss_factor() * eigenvalue;
+        for ModalTerm { correction, port, .. } in &self.modal {
+            let share = vector::dot(port, shape).powi(2);
+            viscous += share * correction.viscous;
+            hysteretic += share * correction.hysteretic;
+        }
+        [viscous + of_rest(&self.general), hysteretic + of_rest(&self.hysteretic)]
+    }
+
+    /// 2ζω of a mass-normalised mode: the viscous damping that loses as much at resonance.
+    pub fn of_mode(&self, eigenvalue: f64, shape: &[f64]) -> f64 {
+        let [viscous, hysteretic] = self.parts_of_mode(eigenvalue, shape);
+        if eigenvalue > 0.0 { viscous + hysteretic / eigenvalue.sqrt() } else { viscous }
+    }
+
+    /// With C + D / ω in place of both, for time integration.
+    pub fn viscous_equivalent(&self, omega: f64) -> Self {
+        let mut equivalent = Self { hysteretic: None, ..self.clone() };
+        equivalent.proportional = self.proportional.viscous_equivalent(omega);
+        for term in &mut equivalent.modal {
+            term.correction = term.correction.viscous_equivalent(omega);
+        }
+        if let Some(hysteretic) = &self.hysteretic {
+            equivalent.add_viscous(hysteretic.map(|value| value / omega));
+        }
+        equivalent
+    }
+
+    /// For u = T x, where `map` is T. The terms on single modes are added later.
     pub(super) fn restrict(&mut self, map: &Sparse) {
-        if let Some(general) = &mut self.general {
-            *general = sparse::congruence(general, map);
+        for matrix in self.general.iter_mut().chain(&mut self.hysteretic) {
+            *matrix = sparse::congruence(matrix, map);
         }
     }
 
@@ -82,7 +157,7 @@ impl Damping {
     pub fn absorb_if_proportional(&mut self, mass: &Sparse, stiffness: &Sparse) {
         let Some(general) = &self.general else { return };
         let nearest = ProportionalDamping::nearest_to(general, mass, stiffness);
-        let combination = sparse::combine(nearest.alpha, mass, nearest.beta, stiffness);
+        let combination = nearest.matrix(mass, stiffness);
         let rest = sparse::combine(1.0, general, -1.0, &combination);
         // Entry by entry, because the diagonal spans many decades.
         let diagonal = sparse::diagonal(general);
@@ -96,119 +171,13 @@ impl Damping {
     }
 }
 
-impl ProportionalDamping {
-    pub fn rayleigh(alpha: f64, beta: f64) -> Self {
-        Self { alpha, beta }
+/// A sum that nothing has been added to stays `None`.
+fn accumulate(sum: &mut Option<Sparse>, more: Sparse) {
+    if more.data().iter().all(|&value| value == 0.0) {
+        return;
     }
-
-    /// The least-squares fit of ζ = α / 2ω + β ω / 2 to (ω, ζ) pairs. One pair is shared equally
-    /// between the two terms. `None` if the frequencies coincide.
-    pub fn fit(ratios: &[(f64, f64)]) -> Option<Self> {
-        if let [(omega, ratio)] = *ratios {
-            return Some(Self { alpha: ratio * omega, beta: ratio / omega });
-        }
-        let sum = |term: fn(f64, f64) -> f64| {
-            ratios.iter().map(|&(omega, ratio)| term(omega, ratio)).sum::<f64>()
-        };
-        let equations = NormalEquations {
-            first: sum(|omega, _| 1.0 / (omega * omega)),
-            mixed: ratios.len() as f64,
-            second: sum(|omega, _| omega * omega),
-            loads: [
-                sum(|omega, ratio| 2.0 * ratio / omega),
-                sum(|omega, ratio| 2.0 * ratio * omega),
-            ],
-        };
-        equations.solve(PARALLEL_TERMS)
-    }
-
-    /// In the Frobenius norm.
-    fn nearest_to(matrix: &Sparse, mass: &Sparse, stiffness: &Sparse) -> Self {
-        let inner = |a: &Sparse, b: &Sparse| {
-            sparse::entries(a).filter_map(|(i, j, value)| Some(value * b.get(i, j)?)).sum::<f64>()
-        };
-        let equations = NormalEquations {
-            first: inner(mass, mass),
-            mixed: inner(mass, stiffness),
-            second: inner(stiffness, stiffness),
-            loads: [inner(mass, matrix), inner(stiffness, matrix)],
-        };
-        let of_mass_alone = Self { alpha: equations.loads[0] / equations.first, beta: 0.0 };
-        equations.solve(PARALLEL_MATRICES).unwrap_or(of_mass_alone)
-    }
-
-    /// With any negative term set to zero; `None` if one takes more than `allowed` from 2ζ at `omega`.
-    pub fn without_negative_terms(self, omega: f64, allowed: f64) -> Option<Self> {
-        let is_negative = self.alpha / omega < -allowed || self.beta * omega < -allowed;
-        (!is_negative).then(|| Self { alpha: self.alpha.max(0.0), beta: self.beta.max(0.0) })
-    }
-
-    /// C - ξ M, with which a backbone makes up for the losses.
-    pub fn less_mass_proportional(self, xi: f64) -> Self {
-        Self { alpha: self.alpha - xi, ..self }
-    }
-
-    /// ζ = α / 2ω + β ω / 2
-    pub fn ratio(self, omega: f64) -> f64 {
-        self.alpha / (2.0 * omega) + self.beta * omega / 2.0
-    }
-
-    /// φᵀ C φ = α + β λ
-    pub fn of_mode(self, eigenvalue: f64) -> f64 {
-        self.alpha + self.beta * eigenvalue
-    }
-
-    /// c = 1 + iωβ and m = ω² - iωα
-    pub fn dynamic_factors(self, omega: f64) -> DynamicFactors {
-        DynamicFactors {
-            stiffness: Complex::new(1.0, omega * self.beta),
-            mass: Complex::new(omega * omega, -omega * self.alpha),
-        }
-    }
-
-    /// The derivatives by ω of the factors at harmonic h, which are those at hω.
-    pub fn dynamic_factor_slopes(self, h: f64, omega: f64) -> DynamicFactors {
-        DynamicFactors {
-            stiffness: Complex::new(0.0, h * self.beta),
-            mass: Complex::new(2.0 * h * h * omega, -h * self.alpha),
-        }
-    }
-
-    /// α, in 1/s: the rate at which a free body loses its velocity. For time integration.
-    pub fn decay_rate(self) -> f64 {
-        self.alpha
-    }
-
-    /// β, in s: the time by which a massless spring lags its load. For time integration.
-    pub fn retardation_time(self) -> f64 {
-        self.beta
-    }
-}
-
-/// [first, mixed; mixed, second] (α, β) = loads
-struct NormalEquations {
-    first: f64,
-    mixed: f64,
-    second: f64,
-    loads: [f64; 2],
-}
-
-impl NormalEquations {
-    /// `None` if the determinant is below `least` times the product of the diagonal.
-    fn solve(&self, least: f64) -> Option<ProportionalDamping> {
-        let Self { first, mixed, second, loads: [on_alpha, on_beta] } = *self;
-        let determinant = first * second - mixed * mixed;
-        (determinant > least * first * second).then(|| ProportionalDamping {
-            alpha: (second * on_alpha - mixed * on_beta) / determinant,
-            beta: (first * on_beta - mixed * on_alpha) / determinant,
-        })
-    }
-}
-
-#[test]
-fn rayleigh_damping_passes_through_two_ratios() {
-    let fitted = ProportionalDamping::fit(&[(150.0, 0.02), (650.0, 0.0075)]).unwrap();
-    let ratio = |omega: f64| fitted.alpha / (2.0 * omega) + fitted.beta * omega / 2.0;
-    assert!((ratio(150.0) - 0.02).abs() < 1e-15 && (ratio(650.0) - 0.0075).abs() < 1e-15);
-    assert!(ProportionalDamping::fit(&[(150.0, 0.02), (150.0, 0.01)]).is_none());
+    *sum = Some(match sum.take() {
+        Some(earlier) => sparse::combine(1.0, &earlier, 1.0, &more),
+        None => more,
+    });
 }

@@ -1,6 +1,9 @@
 //! Assembles a finite-element model into a [`System`].
 
-use super::{Damping, Instruments, JointElement, JointKind, JointStiffness, System};
+use super::{
+    Damping, Instruments, JointDamping, JointElement, JointKind, JointStiffness,
+    ProportionalDamping, System,
+};
 use crate::error::{Error, Result};
 use crate::fe::assembly;
 use crate::fe::model::{Model, Singularities, are_alike};
@@ -17,21 +20,47 @@ const COMPONENTS: [(JointKind, [usize; 2]); 2] =
     [(JointKind::Slip, [0, 1]), (JointKind::Rotation, [3, 4])];
 
 impl System {
+    /// With the model's dashpots, but not its loss factors, which take a second assembly.
     pub fn from_model(model: &Model, instruments: &Instruments) -> Result<Self> {
+        Self::assemble(model, instruments, None)
+    }
+
+    /// With its loss factors too.
+    pub fn from_lossy_model(model: &Model, instruments: &Instruments) -> Result<Self> {
+        let mut system = Self::assemble(model, instruments, assembly::uneven_losses(model)?)?;
+        system.damping.add(ProportionalDamping::hysteretic(model.loss_factor));
+        Ok(system)
+    }
+
+    fn assemble(
+        model: &Model,
+        instruments: &Instruments,
+        hysteretic: Option<Sparse>,
+    ) -> Result<Self> {
         let bytes = BYTES_PER_DOF * model.dofs() as f64;
         limits::check_memory(bytes, "assembling the model", "use a coarser one")?;
-        let (joints, mut port_rows) = joint_elements(model);
-        port_rows.extend(instruments.rows());
+        let Joints { elements, mut rows, loss_factors } = joints(model);
         let (stiffness, mass) =
             rayon::join(|| assembly::stiffness(model), || assembly::mass(model));
+        let stiffness = stiffness?;
+        let mass = mass?;
+        rows.extend(instruments.rows(&mass));
+        let mut damping = Damping {
+            general: assembly::viscous_damping(model),
+            hysteretic,
+            across_joints: JointDamping { retardation_time: 0.0, loss_factors },
+            ..Damping::default()
+        };
+        damping.add_viscous(instruments.damper_matrix(model.dofs()));
         let mut system = Self {
-            stiffness: stiffness?,
-            mass: mass?,
+            stiffness,
+            mass,
             rounding: ASSEMBLED,
             rigid_body_modes: model.rigid_body_modes,
-            damping: Damping::from_matrix(assembly::viscous_damping(model)),
-            joints,
-            ports: sparse::from_rows(model.dofs(), &port_rows),
+            damping,
+            joints: elements,
+            ports: sparse::from_rows(model.dofs(), &rows),
+            base: instruments.moving_base(),
             sensors: instruments.sensor_names(),
             expansion: Sparse::eye(model.dofs()),
             warnings: Vec::new(),
@@ -53,11 +82,17 @@ impl System {
     }
 }
 
-/// The elements, and their rows of B.
-///
+struct Joints {
+    elements: Vec<JointElement>,
+    /// The rows of B, and the loss factor of each.
+    rows: Vec<Row>,
+    loss_factors: Vec<f64>,
+}
+
 /// A joint's slip across its axis is one isotropic element, and its bending rotation another.
 /// Where the two directions are not alike in stiffness, each is an element of its own.
-fn joint_elements(model: &Model) -> (Vec<JointElement>, Vec<Row>) {
+fn joints(model: &Model) -> Joints {
+    let mut loss_factors = Vec::new();
     let mut elements = Vec::new();
     let mut rows = Vec::new();
     for joint in model.connectors.iter().filter(|connector| connector.is_joint) {
@@ -78,10 +113,11 @@ fn joint_elements(model: &Model) -> (Vec<JointElement>, Vec<Row>) {
                     });
                     for &component in components {
                         rows.push(model.deformation(joint, component));
+                        loss_factors.push(model.loss_factors_of(joint)[component]);
                     }
                 }
             }
         }
     }
-    (elements, rows)
+    Joints { elements, rows, loss_factors }
 }

@@ -7,15 +7,24 @@ mod damping;
 mod from_model;
 pub(crate) mod joint;
 mod load;
+mod proportional;
 mod singularities;
 
-pub(crate) use damping::{Damping, DynamicFactors, ProportionalDamping};
+pub(crate) use damping::{Damping, JointDamping, ModalCorrection, ModalTerm};
 pub(crate) use joint::{JointElement, JointKind, JointStiffness};
-pub(crate) use load::{HarmonicLoad, Instruments, PortLayout, Probe};
+pub(crate) use load::{
+    Base, Control, HarmonicLoad, Instruments, Kinematic, MovingBase, PortLayout, Probe,
+};
+pub(crate) use proportional::{DynamicFactors, ProportionalDamping};
 
 use crate::fe::constraints;
+use crate::numerics::Complex;
+use crate::numerics::complex_lu::Combination;
 use crate::numerics::sparse::{self, Row, Sparse};
 use crate::numerics::zeros::Rounding;
+
+/// A loss factor far below any real one, for a mode that has only its own term to damp it.
+const REGULARISING_LOSS: f64 = 1e-7;
 
 #[derive(Clone)]
 pub(crate) struct System {
@@ -30,6 +39,8 @@ pub(crate) struct System {
     /// P, with its rows in the order of [`PortLayout`].
     pub ports: Sparse,
     pub sensors: Vec<String>,
+    /// If the load is the inertia of a moving base, and u the motion relative to that.
+    pub base: Option<MovingBase>,
     /// Takes the unknowns to every degree of freedom of the model, constrained ones included.
     pub expansion: Sparse,
     /// Where the system is not quite what the session asks for.
@@ -55,9 +66,39 @@ impl System {
         self.ports.slice_outer(self.port_layout().joints()).to_owned()
     }
 
-    /// C
+    /// C, without the terms on single modes.
     pub fn damping_matrix(&self) -> Sparse {
         self.damping.matrix(&self.mass, &self.stiffness)
+    }
+
+    /// Z(ω), or at ω = 0 the K that a steady load meets. `scale` is a frequency of the motion.
+    pub fn dynamic_stiffness(&self, omega: f64, scale: f64) -> Combination<'_> {
+        let Damping { proportional, modal, general, hysteretic, .. } = &self.damping;
+        let factors = proportional.dynamic_factors(omega);
+        let mut matrices = vec![(&self.stiffness, factors.stiffness), (&self.mass, -factors.mass)];
+        let mut outer_products = Vec::new();
+        if omega > 0.0 {
+            matrices.extend(general.iter().map(|matrix| (matrix, Complex::new(0.0, omega))));
+            matrices.extend(hysteretic.iter().map(|matrix| (matrix, Complex::I)));
+            outer_products.extend(
+                modal.iter().map(|term| (&term.port[..], term.correction.impedance(omega))),
+            );
+        }
+        let regularisation = (&self.mass, Complex::new(0.0, REGULARISING_LOSS * scale * scale));
+        Combination { matrices, outer_products, regularisation }
+    }
+
+    /// Takes βK and the loss factors off the joints' springs: Bᵀ k B is left out of K there.
+    pub fn remove_damping_across_joints(&mut self) {
+        let map = self.joint_map();
+        let stiffnesses = joint::row_stiffnesses(&self.joints);
+        let none = JointDamping { retardation_time: 0.0, loss_factors: vec![0.0; map.rows()] };
+        let removed = std::mem::replace(&mut self.damping.across_joints, none);
+        let viscous: Vec<f64> = stiffnesses.iter().map(|k| -removed.retardation_time * k).collect();
+        let hysteretic: Vec<f64> =
+            stiffnesses.iter().zip(removed.loss_factors).map(|(k, factor)| -factor * k).collect();
+        self.damping.add_viscous(sparse::weighted_gram(&map, &viscous));
+        self.damping.add_hysteretic(sparse::weighted_gram(&map, &hysteretic));
     }
 
     /// The same structure with no joint ports, for linear analyses.

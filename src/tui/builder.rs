@@ -1,21 +1,44 @@
 //! The tools that a tab builds its page with. Each choice adds its field, and returns its value.
 
-use super::guide;
 use super::keys::Action;
 use super::page::{Field, Page, Pick, Selection, Target};
 use super::scene::{Scene, first_cursor};
 use super::scheduler::{Launch, Scheduler};
+use super::{guide, tabs};
 use crate::present::number;
 use crate::present::panel::{Content, Panel};
 use crate::present::views::Ordinate;
 use crate::present::views::projection::{Camera, Projection};
 use crate::session::document;
+use crate::session::schema::{Form, Scale};
+use crate::study::frf::FrfJob;
 use crate::study::outline::{Outline, OutlineJob};
 use crate::study::{Job, Study};
+use crate::system::Kinematic;
 use std::sync::Arc;
 
 /// The outline counts as the Model tab's work, whichever tab asks for it.
 const OUTLINE_TAB: usize = 0;
+
+const CONTROLS: [(&str, Option<Kinematic>); 4] = [
+    ("force", None),
+    ("displacement", Some(Kinematic::Displacement)),
+    ("velocity", Some(Kinematic::Velocity)),
+    ("acceleration", Some(Kinematic::Acceleration)),
+];
+/// In SI, for a control that is picked with no curve to take its level from: 10 µm at about 100 Hz.
+const FIRST_HELD_LEVELS: [f64; 3] = [1e-5, 6e-3, 4.0];
+const FORMS: [(&str, Form); 3] = [
+    ("receptance", Form::Receptance),
+    ("mobility", Form::Mobility),
+    ("accelerance", Form::Accelerance),
+];
+const SCALES: [(&str, Scale); 4] = [
+    ("log", Scale::Log),
+    ("linear", Scale::Linear),
+    ("phase", Scale::Phase),
+    ("Nyquist", Scale::Nyquist),
+];
 
 pub(super) struct Builder<'a> {
     pub study: &'a Study,
@@ -33,8 +56,21 @@ pub(super) struct Builder<'a> {
 pub(super) struct Case {
     pub law: String,
     pub mode: usize,
-    /// In newtons.
+    /// In newtons, or in the unit of the base's motion or of the held one.
     pub level: f64,
+    pub control: Option<Kinematic>,
+    /// Of a held response, where the user has picked one.
+    pub sensor: Option<usize>,
+}
+
+impl Case {
+    pub fn frf_job(&self, study: &Study) -> FrfJob {
+        FrfJob {
+            control: self.control,
+            sensor: self.sensor,
+            ..study.frf_job(&self.law, self.mode, self.level)
+        }
+    }
 }
 
 fn strings<S: ToString>(items: impl IntoIterator<Item = S>) -> Vec<String> {
@@ -104,6 +140,19 @@ impl Builder<'_> {
         index
     }
 
+    /// One of some named values. The session's own choice, `default`, comes first.
+    pub fn choose_value<T: Copy + PartialEq, const N: usize>(
+        &mut self,
+        label: &str,
+        pick: Pick,
+        mut options: [(&str, T); N],
+        default: T,
+    ) -> T {
+        options.sort_by_key(|&(_, value)| value != default);
+        let (_, value) = options[self.choose(label, pick, options.map(|(name, _)| name))];
+        value
+    }
+
     /// A number that is typed, or chosen among `options`.
     pub fn number(&mut self, label: &str, pick: Pick, mut options: Vec<f64>, default: f64) -> f64 {
         let picked = self.selection.picks.get(&pick);
@@ -151,12 +200,28 @@ impl Builder<'_> {
     pub fn case_at(&mut self, default_level: f64) -> Case {
         let frf = &self.study.session.data.frf;
         let modes = frf.modes.iter().map(|&mode| mode as f64).collect();
-        let levels = frf.levels.iter().map(|level| level.0).collect();
         let (featured_mode, _) = self.study.featured();
         let law = self.law();
         let mode = self.number("mode", Pick::Mode, modes, featured_mode as f64) as usize;
-        let level = self.number("level, N", Pick::Level, levels, default_level);
-        Case { law, mode, level }
+        let control = self.choose_value("control", Pick::Control, CONTROLS, frf.control.motion());
+        // Elsewhere than in the FRF tab the field is only a reminder.
+        if control.is_none() && self.tab != tabs::FRF {
+            self.page.fields.pop();
+        }
+        let (levels, default_level) = if control == frf.control.motion() {
+            (frf.levels.iter().map(|level| level.value).collect(), default_level)
+        } else {
+            (Vec::new(), control.map_or(1.0, |motion| FIRST_HELD_LEVELS[motion as usize]))
+        };
+        let unit = Kinematic::unit(control.or(self.study.session.data.base_quantity()));
+        let level = self.number(&format!("level, {unit}"), Pick::Level, levels, default_level);
+        let sensor = control.and_then(|_| self.picked_sensor());
+        Case { law, mode, level, control, sensor }
+    }
+
+    fn picked_sensor(&mut self) -> Option<usize> {
+        let name = self.selection.picks.get(&Pick::Sensor)?;
+        self.outline()?.sensors.iter().position(|sensor| sensor.name == *name)
     }
 
     /// At most `most` of a law's parameters.
@@ -175,8 +240,27 @@ impl Builder<'_> {
     }
 
     pub fn ordinate(&mut self) -> Ordinate {
-        let index = self.choose("scale", Pick::Scale, ["log", "linear", "phase"]);
-        [Ordinate::Logarithmic, Ordinate::Linear, Ordinate::Phase][index]
+        let mut ordinate = Ordinate::of(&self.study.session.data);
+        if ordinate.base.is_none() {
+            ordinate.form = self.choose_value("shown as", Pick::Form, FORMS, ordinate.form);
+        }
+        ordinate.scale = self.choose_value("scale", Pick::Scale, SCALES, ordinate.scale);
+        ordinate
+    }
+
+    /// The force, or the base's level, that sets the knees which no joint group gives.
+    pub fn knee_level(&mut self) {
+        let has_base = self.study.session.data.base.is_some();
+        let (label, default) =
+            if has_base { ("knee level", tabs::AUTOMATIC) } else { ("knee force", "1") };
+        self.key(label, "knees.force", default, &[]);
+    }
+
+    /// Offers to take the damping of the measured modes, where they have any.
+    pub fn offer_measured_damping(&mut self) {
+        if self.study.can_compute() && !self.study.measured_damping_ratios().is_empty() {
+            self.page.actions.push(Action::TakeDamping);
+        }
     }
 
     /// How the user looks at the model; the page then answers to the keys that change that.

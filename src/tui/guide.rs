@@ -47,6 +47,8 @@ impl Need {
                 Some((ratio, _)) => format!("{} %", number::short(100.0 * ratio)),
                 None => "as in file".into(),
             }),
+            Self::Force if data.base.is_some() => Some("moving base".into()),
+            Self::Force if !data.forces.is_empty() => Some(format!("{} forces", data.forces.len())),
             Self::Force => data.force.as_ref().map(|force| match force.node {
                 Some(id) => format!("grid {id}"),
                 None => "placed".into(),
@@ -87,7 +89,10 @@ pub(super) fn missing(study: &Study) -> Vec<Need> {
         return Vec::new();
     }
     let can_be_given = |need: &Need| *need != Need::Joints || !candidates(study).is_empty();
-    NEEDS.into_iter().filter(|need| need.given(session).is_none()).filter(can_be_given).collect()
+    let is_lacking = |need: &Need| {
+        need.given(session).is_none() && !(*need == Need::Damping && study.damps_every_mode())
+    };
+    NEEDS.into_iter().filter(is_lacking).filter(can_be_given).collect()
 }
 
 /// For the side column: those that have no field in it.

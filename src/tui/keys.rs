@@ -33,6 +33,8 @@ pub(super) enum Action {
     Pin,
     CrossCheck,
     Apply,
+    /// Of the measured modes.
+    TakeDamping,
     Export,
     Undo,
     Redo,
@@ -95,7 +97,7 @@ pub(super) static MODEL_BINDINGS: [Binding; 8] = [
 
 /// The footer lists them in this order, as far as they fit.
 #[rustfmt::skip]
-pub(super) static BINDINGS: [Binding; 29] = [
+pub(super) static BINDINGS: [Binding; 30] = [
     bind("1-7", "", "go to a tab", &[(letter('1'), Tab(0)), (letter('2'), Tab(1)), (letter('3'), Tab(2)), (letter('4'), Tab(3)), (letter('5'), Tab(4)), (letter('6'), Tab(5)), (letter('7'), Tab(6))]),
     bind("Esc", "stop", "stop computing", &[(Plain(KeyCode::Esc), Stop)]),
     bind("r", "run", "run what waits, or is older", &[(letter('r'), Run)]),
@@ -108,6 +110,7 @@ pub(super) static BINDINGS: [Binding; 29] = [
     bind("Enter", "edit", "type the field's value", &[(Plain(KeyCode::Enter), Edit)]),
     bind("s", "save", "save the session", &[(letter('s'), Save), (Control('s'), Save)]),
     bind("a", "apply", "apply a calibration", &[(letter('a'), Apply)]),
+    bind("d", "damping", "use the measured damping", &[(letter('d'), TakeDamping)]),
     bind(", .", "cursor", "move the cursor; < > by five", &[(letter(','), Cursor(-1)), (letter('.'), Cursor(1)), (letter('<'), Cursor(-5)), (letter('>'), Cursor(5))]),
     bind("x", "check", "integrate in time at the cursor", &[(letter('x'), CrossCheck)]),
     bind("e", "export", "export the view", &[(letter('e'), Export)]),
@@ -159,7 +162,10 @@ impl Action {
         let is_set_up = matches!(self, Direction | PlaceForce | PlaceSensor | Toggle | Lead);
         is_on_model
             || is_set_up
-            || matches!(self, Cursor(_) | Zoom(_) | Pin | CrossCheck | Apply | Animate)
+            || matches!(
+                self,
+                Cursor(_) | Zoom(_) | Pin | CrossCheck | Apply | TakeDamping | Animate
+            )
     }
 }
 

@@ -21,6 +21,10 @@ const UNITS_HINT: &str =
 const KNEE_HINT: &str = "Where the joint starts to slip, as in 2 um or 0.1 mrad. With an empty line it is what the knee force causes at the first resonance.";
 const DAMPING_HINT: &str = "A ratio such as 1.5 %, for Rayleigh damping. It replaces any in the session, and an empty line removes it.";
 const DAMPED_MODES_HINT: &str = "One mode or two, as in 1, 4. Modes between the two get less damping, and modes outside get more.";
+const MODAL_RATIO_HINT: &str = "This mode's own ratio, such as 0.8 %, in place of Rayleigh damping and loss factors. An empty line removes it.";
+const HARMONICS_HINT: &str = "A list such as 1, 3, 5, where 0 is the mean; or auto, for as many as keep the peak within 0.2 %.";
+/// Its `auto` is a value, and not the default.
+pub(super) const HARMONICS_KEY: &str = "frf.harmonics";
 /// What the force or a sensor may be placed along.
 const DIRECTIONS: [&str; 6] = ["z", "x", "y", "-z", "-x", "-y"];
 
@@ -60,6 +64,9 @@ pub(super) enum Pick {
     Law,
     Mode,
     Level,
+    Control,
+    Form,
+    BackboneKind,
     Overlay,
     Scale,
     Sensor,
@@ -104,6 +111,8 @@ pub(super) enum Target {
     DampedModes {
         ratio: String,
     },
+    /// Of the mode with this number.
+    ModalRatio(usize),
     /// Whether they are joints.
     Joints(Vec<JointCandidate>),
     ListKey(String),
@@ -157,7 +166,7 @@ impl Field {
     pub fn takes_text(&self) -> bool {
         match self.target {
             Target::NumberPick(_) | Target::Units => true,
-            Target::Damping { .. } | Target::DampedModes { .. } => true,
+            Target::Damping { .. } | Target::DampedModes { .. } | Target::ModalRatio(_) => true,
             Target::Pick(_) | Target::Projection | Target::Joints(_) => false,
             Target::Key(_) | Target::Keys(_) | Target::ListKey(_) | Target::Formula { .. } => {
                 self.options.is_empty()
@@ -170,6 +179,7 @@ impl Field {
             Target::Key(key) => format!(
                 "Sets {key}. Units work, as in 12.5 mm. An empty line restores the default."
             ),
+            Target::ListKey(key) if key == HARMONICS_KEY => HARMONICS_HINT.into(),
             Target::ListKey(key) => {
                 format!("Sets {key}, with commas between. An empty line restores the default.")
             }
@@ -177,6 +187,7 @@ impl Field {
             Target::Keys(_) => KNEE_HINT.into(),
             Target::Units => UNITS_HINT.into(),
             Target::Damping { .. } => DAMPING_HINT.into(),
+            Target::ModalRatio(_) => MODAL_RATIO_HINT.into(),
             Target::DampedModes { .. } => DAMPED_MODES_HINT.into(),
             Target::Pick(_) | Target::NumberPick(_) | Target::Projection | Target::Joints(_) => {
                 "Any positive number. This does not change the session.".into()

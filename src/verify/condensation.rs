@@ -64,7 +64,7 @@ fn check_case(
 ) -> Result<Deviations> {
     let omega = radians(FREQUENCY_HZ);
     let joints = panel.joint_laws(condensed, law)?;
-    let mut data = basis::residual(&condensed.data, condensed.data.zeros + ELASTIC_MODES, omega);
+    let mut data = basis::residual(&condensed.data, condensed.data.zeros + ELASTIC_MODES, omega)?;
     let neighbourhood = basis::truncate(&mut data, &joints.elements, neighbours)
         .ok_or_else(|| Error::analysis("there is no residual flexibility"))?;
     let receptance = ModalReceptance::new(Arc::new(data));

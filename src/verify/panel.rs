@@ -180,14 +180,8 @@ fn direct_deformations(
     joint_forces: &Mat<Complex>,
 ) -> Result<Mat<Complex>> {
     let map = system.joint_map();
-    let damping = system.damping_matrix();
-    let dynamic_stiffness = complex_lu::combination([
-        (&system.stiffness, Complex::ONE),
-        (&system.mass, (-omega * omega).into()),
-        (&damping, Complex::new(0.0, omega)),
-    ]);
     let loads = complex_lu::product(&map.transpose_view().to_csr(), joint_forces);
-    let displacements = complex_lu::solve(dynamic_stiffness, &loads)?;
+    let displacements = system.dynamic_stiffness(omega, omega).solve(&loads)?;
     Ok(complex_lu::product(&map, &displacements))
 }
 

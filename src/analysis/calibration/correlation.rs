@@ -35,6 +35,7 @@ pub(crate) enum Pairing {
 #[derive(Clone)]
 pub(crate) struct Target {
     pub frequency_hz: f64,
+    pub damping_ratio: Option<f64>,
     /// Counts from 1.
     pub model_mode: Option<usize>,
     /// The rows that read the measured points off the model's degrees of freedom, and the values.

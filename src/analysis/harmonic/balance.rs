@@ -108,7 +108,12 @@ impl<'a> Balance<'a> {
 
     /// The first harmonic at a sensor.
     pub fn at_sensor(&self, sensor: usize) -> Complex {
-        self.first_harmonic(&self.response, self.layout().port_layout().sensor(sensor))
+        self.reading(&self.response, sensor)
+    }
+
+    /// The first harmonic at a sensor, of y or of a derivative of y.
+    pub fn reading(&self, values: &[f64], sensor: usize) -> Complex {
+        self.first_harmonic(values, self.layout().port_layout().sensor(sensor))
     }
 
     /// The first harmonic at the load's port, of p, of y or of a derivative of y.
@@ -138,6 +143,16 @@ impl<'a> Balance<'a> {
         self.operator.apply(Product::DampingSlope, &self.loads)
     }
 
+    /// √|uᵀ M u| of the first harmonic u, from pᵀ (∂R/∂ξ) p = iω uᵀ M u. Where the structure moves in
+    /// one phase, as at a resonance, that is the coordinate of its mass-normalised shape.
+    pub fn modal_amplitude(&self) -> f64 {
+        let slope = self.by_damping();
+        let ports = 0..self.layout().port_layout().inputs();
+        let terms = ports
+            .map(|port| self.first_harmonic(&self.loads, port) * self.first_harmonic(&slope, port));
+        (terms.sum::<Complex>().norm() / self.omega).sqrt()
+    }
+
     /// The change in y when the force grows by `force`.
     pub fn by_force(&self, force: Complex) -> Vec<f64> {
         let loads = with_force(self.layout(), vec![0.0; self.x.len()], force);
@@ -146,10 +161,27 @@ impl<'a> Balance<'a> {
 
     /// The gradients by x of the real and of the imaginary first harmonic of y at the load's port.
     pub fn load_port_gradients(&mut self) -> Result<[Vec<f64>; 2]> {
-        let layout = self.layout();
-        // R is symmetric, so the load's row e is its column.
+        // R is symmetric, so the load's row is its column.
         let column = self.by_force(Complex::ONE);
-        let (entries, _) = column[..self.x.len()].as_chunks::<2>();
+        self.gradients(column[..self.x.len()].as_chunks().0)
+    }
+
+    /// The same at a sensor.
+    pub fn sensor_gradients(&mut self, sensor: usize) -> Result<[Vec<f64>; 2]> {
+        let layout = self.layout();
+        let slot = layout.fourier.fundamental();
+        let row = self.operator.sensor_row(slot, layout.port_layout().sensor(sensor));
+        let mut entries = vec![[0.0; 2]; self.x.len() / 2];
+        for (harmonics, value) in entries.chunks_exact_mut(layout.fourier.harmonics.len()).zip(row)
+        {
+            harmonics[slot] = [value.re, value.im];
+        }
+        self.gradients(&entries)
+    }
+
+    /// Of Re(e p) and Im(e p), for a row e of R with an entry for each joint row and harmonic.
+    fn gradients(&mut self, entries: &[[f64; 2]]) -> Result<[Vec<f64>; 2]> {
+        let layout = self.layout();
         // Re(e p) = Re e Re p - Im e Im p, and Im(e p) = Im e Re p + Re e Im p.
         let of_real_part: Vec<f64> = entries.iter().flat_map(|&[re, im]| [re, -im]).collect();
         let of_imaginary_part: Vec<f64> = entries.iter().flat_map(|&[re, im]| [im, re]).collect();

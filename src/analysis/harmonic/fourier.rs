@@ -63,6 +63,18 @@ impl Fourier {
         pairs.iter().map(|&[re, im]| Complex::new(re, im)).collect()
     }
 
+    /// The rows of `values` in the layout of `other`. A harmonic that they lack is zero.
+    pub fn rearranged(&self, values: &[f64], other: &Self) -> Vec<f64> {
+        let mut rearranged = Vec::new();
+        for row in values.chunks_exact(self.width()) {
+            for harmonic in &other.harmonics {
+                let slot = self.harmonics.binary_search(harmonic);
+                rearranged.extend(slot.map_or([0.0; 2], |slot| [row[2 * slot], row[2 * slot + 1]]));
+            }
+        }
+        rearranged
+    }
+
     /// The length of one harmonic, over all the rows of `values`.
     pub fn norm_of_slot(&self, values: &[f64], slot: usize) -> f64 {
         let rows = values.chunks_exact(self.width());

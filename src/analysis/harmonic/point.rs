@@ -26,6 +26,13 @@ pub(crate) struct Point {
     pub input_energy: f64,
     /// The branch turns back in frequency here.
     pub is_fold: bool,
+    /// The amplitude of the load: a force, or the level of a moving base. `None` in free vibration,
+    /// and in a result of solver version 2 or older.
+    #[serde(default)]
+    pub force: Option<f64>,
+    /// The branch was lost between the point before and this one.
+    #[serde(default)]
+    pub follows_gap: bool,
 }
 
 impl Point {
@@ -49,7 +56,14 @@ impl Point {
             dissipated_energy: -on_joints.iter().sum::<f64>(),
             input_energy: by_force.iter().sum(),
             is_fold: false,
+            force: Some(balance.at_load(&balance.loads).norm()),
+            follows_gap: false,
         }
+    }
+
+    /// The first harmonic at a sensor, over the load.
+    pub fn gain(&self, sensor: usize) -> f64 {
+        self.sensors[sensor].norm() / self.force.unwrap_or(1.0)
     }
 
     pub fn joint_harmonics(&self) -> Vec<f64> {

@@ -4,21 +4,27 @@
 //! the slope at the shift σ of what the modes leave out (MacNeal, 1971; Rubin, 1975). V holds the
 //! modes at the ports, λ their eigenvalues, and μ is ω² in an undamped structure.
 
+use super::remainder::Condensation;
+use super::ritz::{self, Ritz};
 use crate::analysis::modal;
 use crate::error::{Error, Result};
 use crate::limits::{self, MOST_JOINT_COMPONENTS};
-use crate::numerics::cholesky::LANES;
 use crate::numerics::dense::{self, stored};
-use crate::numerics::eigen::{Eigenpairs, Pencil, Wanted};
-use crate::numerics::{hertz, sparse};
+use crate::numerics::eigen::Wanted;
+use crate::numerics::{Complex, hertz, sparse, vector};
 use crate::progress::Progress;
-use crate::system::{PortLayout, ProportionalDamping, System};
-use faer::{Mat, MatMut};
-use rayon::prelude::*;
+use crate::system::{ModalCorrection, MovingBase, PortLayout, ProportionalDamping, System};
+use faer::Mat;
 use serde::{Deserialize, Serialize};
 use std::ops::Range;
-use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::Arc;
 
+/// Takes in a mode whose eigenvalue is known from another solution.
+const EIGENVALUE_MARGIN: f64 = 1.001;
+/// Relative to the highest mode's frequency: a damping 2ζω less negative than this is rounding.
+const ROUNDING_OF_DAMPING: f64 = 1e-9;
+/// A base is loose if more than this share of the mass that it should drive is in rigid-body modes.
+const LOOSE_SHARE: f64 = 1e-4;
 /// Both remainders, as computed and as packed in two precisions.
 const BYTES_PER_ENTRY: f64 = 40.0;
 
@@ -32,7 +38,7 @@ pub(crate) struct ModalData {
     /// How many of them are rigid-body modes.
     pub zeros: usize,
     pub has_every_mode: bool,
-    /// φᵀ C φ of each mode.
+    /// 2ζω of each mode, with every kind of damping.
     pub damping: Vec<f64>,
     /// V = P Φ
     #[serde(with = "stored")]
@@ -44,6 +50,14 @@ pub(crate) struct ModalData {
     /// About the linear model.
     #[serde(default)]
     pub warnings: Vec<String>,
+    /// For the modes that have a damping ratio of their own.
+    #[serde(default)]
+    pub corrections: Vec<ModalCorrection>,
+    /// The damping that is not proportional, if there is any.
+    #[serde(default)]
+    pub coupling: Option<Arc<Ritz>>,
+    #[serde(default)]
+    pub base: Option<MovingBase>,
 }
 
 /// Every port by the joint rows and the force.
@@ -65,24 +79,115 @@ impl ModalData {
         )?;
         progress.report("factorising", 0.0)?;
         let pencil = modal::pencil(system)?;
-        let modes = pencil.lowest(wanted, progress)?;
-        let shapes = sparse::multiply_dense(&system.ports, &modes.vectors);
-        let [value, slope] = remainder(system, &pencil, &modes, &shapes, progress)?;
-        let damping = modal::modal_damping(system, &modes);
-        let warnings = modal::warnings(system, &modes);
-        Ok(Self {
+        let highest_corrected =
+            vector::maximum(system.damping.modal.iter().map(|term| term.eigenvalue));
+        let below = wanted.below.max(EIGENVALUE_MARGIN * highest_corrected);
+        let modes = pencil.lowest(Wanted { below, ..wanted }, progress)?;
+        let mut data = Self {
             joints,
             proportional: system.damping.proportional,
-            eigenvalues: modes.values,
+            eigenvalues: modes.values.clone(),
             zeros: modes.zeros,
             has_every_mode: modes.is_complete,
-            damping,
-            shapes,
+            damping: modal::modal_damping(system, &modes),
+            shapes: sparse::multiply_dense(&system.ports, &modes.vectors),
             shift: pencil.shift,
-            value: Some(Remainder(value)),
-            slope: Some(Remainder(slope)),
-            warnings,
+            value: None,
+            slope: None,
+            warnings: modal::warnings(system, &modes),
+            corrections: system.damping.modal.iter().map(|term| term.correction).collect(),
+            coupling: None,
+            base: system.base.clone(),
+        };
+        data.refuse_negative_damping()?;
+        let condensation = Condensation { system, pencil: &pencil, modes: &modes, progress };
+        let remainders = if system.damping.is_proportional() {
+            condensation.onto(&system.ports, data.port_layout().inputs(), &[])?
+        } else {
+            let (basis, remainders) = ritz::condense(&condensation)?;
+            data.coupling = Some(Arc::new(basis));
+            remainders
+        };
+        data.value = Some(Remainder(remainders.value));
+        data.slope = Some(Remainder(remainders.slope));
+        Ok(data)
+    }
+
+    fn refuse_negative_damping(&self) -> Result<()> {
+        let least =
+            -ROUNDING_OF_DAMPING * self.eigenvalues.last().map_or(0.0, |value| value.sqrt());
+        let is_negative = |&column: &usize| self.damping[column] < least;
+        let Some(column) = (self.zeros..self.eigenvalues.len()).find(is_negative) else {
+            return Ok(());
+        };
+        Err(Error::input(format!(
+            "mode {} has a damping ratio of {:.3} %, so it would grow by itself; correct the negative damping in the model's files",
+            column - self.zeros + 1,
+            100.0 * self.damping_ratio(column)
+        )))
+    }
+
+    /// (φᵀ M r)² is a mode's share of the mass that the base drives.
+    pub fn refuse_loose_base(&self) -> Result<()> {
+        let participation = self.shapes.row(self.port_layout().load());
+        let in_rigid_modes = participation.subcols(0, self.zeros).squared_norm_l2();
+        if self.base.is_some() && in_rigid_modes > LOOSE_SHARE * participation.squared_norm_l2() {
+            return Err(Error::input(
+                "the structure is free in the direction of `[base]`, so the base cannot move it; support it there, or drive it with a `[force]`",
+            ));
+        }
+        Ok(())
+    }
+
+    /// φᵀ Z φ. It leaves out what couples the modes, and is exact at the mode's own frequency.
+    pub fn impedance(&self, column: usize, omega: f64) -> Complex {
+        Complex::new(self.eigenvalues[column] - omega * omega, omega * self.damping[column])
+    }
+
+    /// Between the modes, with the viscous damping that loses as much at their mean frequency in
+    /// place of a loss factor.
+    pub fn modal_damping_matrix(&self) -> Mat<f64> {
+        let size = self.eigenvalues.len();
+        Mat::from_fn(size, size, |i, j| match &self.coupling {
+            _ if i == j => self.damping[i],
+            None => 0.0,
+            Some(ritz) => {
+                // A loss factor does nothing to a rigid-body mode.
+                let omega = (self.eigenvalues[i] * self.eigenvalues[j]).powf(0.25);
+                if omega > 0.0 {
+                    ritz.loss(omega, i, j) / omega
+                } else {
+                    ritz.loss(1.0, i, j) - ritz.loss(0.0, i, j)
+                }
+            }
         })
+    }
+
+    /// The same modes with their damping ratios, but nothing to couple them.
+    pub fn uncoupled(&self) -> Self {
+        let correction = |column: usize| ModalCorrection {
+            column,
+            viscous: self.damping[column] - self.proportional.of_mode(self.eigenvalues[column]),
+            hysteretic: 0.0,
+        };
+        let corrections = match self.coupling {
+            Some(_) => (0..self.eigenvalues.len()).map(correction).collect(),
+            None => self.corrections.clone(),
+        };
+        Self { corrections, coupling: None, ..self.clone() }
+    }
+
+    /// With viscous damping that loses as much at `omega` as the loss factor, for time integration.
+    /// The coupling is left as it is.
+    pub fn viscous_equivalent(mut self, omega: f64) -> Self {
+        self.proportional = self.proportional.viscous_equivalent(omega);
+        self.damping =
+            self.eigenvalues.iter().map(|&value| self.proportional.of_mode(value)).collect();
+        for correction in &mut self.corrections {
+            *correction = correction.viscous_equivalent(omega);
+            self.damping[correction.column] += correction.viscous;
+        }
+        self
     }
 
     pub fn port_layout(&self) -> PortLayout {
@@ -139,69 +244,5 @@ impl ModalData {
             dense::add_product(target.as_mut(), 1.0, dropped, weighted.as_ref());
         }
         [value, slope]
-    }
-}
-
-/// R0 = P G Pᵀ and R1 = P G M G Pᵀ, where G is (K - σM)⁻¹ with the modes projected out.
-fn remainder(
-    system: &System,
-    pencil: &Pencil<'_>,
-    modes: &Eigenpairs,
-    shapes: &Mat<f64>,
-    progress: &Progress,
-) -> Result<[Mat<f64>; 2]> {
-    let ports = system.ports.rows();
-    let inputs = system.port_layout().inputs();
-    let factor = &pencil.factor;
-    let mut value = Mat::zeros(ports, inputs);
-    let mut slope = Mat::zeros(ports, inputs);
-    let started = AtomicUsize::new(0);
-    let chunks = value.par_col_chunks_mut(LANES).zip(slope.par_col_chunks_mut(LANES)).enumerate();
-    chunks.try_for_each(|(chunk, (value, slope))| {
-        let done = started.fetch_add(LANES, Ordering::Relaxed) as f64 / inputs as f64;
-        progress.report("condensing onto the joints", done)?;
-        let first = chunk * LANES;
-        let motion = residual_motion(system, pencil, modes, shapes, first..first + value.ncols());
-        // G Pᵀ is free of the modes, so the second solve needs no projection.
-        let inertia = sparse::multiply_lanes(&system.mass, &motion);
-        let motion_slope = factor.backward(factor.forward(&inertia));
-        write_at_ports(system, &motion, value);
-        write_at_ports(system, &motion_slope, slope);
-        Ok::<_, Error>(())
-    })?;
-    Ok([value, slope])
-}
-
-/// G Pᵀ for unit loads at the `loaded` ports, one to a lane.
-///
-/// With K - σM = L Lᵀ, G = L⁻ᵀ (I - Y Yᵀ) L⁻¹, where Y holds the orthonormal transformed modes.
-fn residual_motion(
-    system: &System,
-    pencil: &Pencil<'_>,
-    modes: &Eigenpairs,
-    shapes: &Mat<f64>,
-    loaded: Range<usize>,
-) -> Vec<[f64; LANES]> {
-    let loads = sparse::rows_as_lanes::<LANES>(&system.ports, loaded.start, loaded.len());
-    // The overlaps Yᵀ L⁻¹ Pᵀ are known: √θ Vᵀ, with θ = 1 / (λ - σ).
-    let mut overlaps = Mat::zeros(modes.values.len(), LANES);
-    for (lane, port) in loaded.enumerate() {
-        for (mode, theta) in modes.inverses.iter().enumerate() {
-            overlaps[(mode, lane)] = theta.sqrt() * shapes[(port, mode)];
-        }
-    }
-    let mut half_solved = pencil.factor.forward(&loads);
-    let view =
-        MatMut::from_row_major_slice_mut(half_solved.as_flattened_mut(), system.size(), LANES);
-    dense::add_product(view, -1.0, modes.transformed.as_ref(), overlaps.as_ref());
-    pencil.factor.backward(half_solved)
-}
-
-/// `target` = P `motion`, a lane to a column.
-fn write_at_ports(system: &System, motion: &[[f64; LANES]], mut target: MatMut<'_, f64>) {
-    for (port, lanes) in sparse::multiply_lanes(&system.ports, motion).iter().enumerate() {
-        for (lane, &value) in lanes[..target.ncols()].iter().enumerate() {
-            target[(port, lane)] = value;
-        }
     }
 }

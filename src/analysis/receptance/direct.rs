@@ -2,27 +2,28 @@
 //!
 //! Z X = Pᵀ,    R = P X,    dR = -Xᵀ dZ X.
 //!
-//! At harmonic h, Z = K - (hω)² M + ihω (C - ξM), where ξ is zero but for a [`FreeMode`].
+//! At harmonic h, Z = K - (hω)² M + ihω (C - ξM) + iD, where ξ is zero but for a [`FreeMode`].
 
-use super::{FreeMode, Operator, Product, Receptance};
+use super::{FreeMode, ModalData, Operator, Product, Receptance, as_complex};
 use crate::analysis::{MEAN_REGULARISATION, modal};
 use crate::error::Result;
 use crate::limits;
-use crate::numerics::complex_lu::{self, product};
+use crate::numerics::complex_lu::product;
 use crate::numerics::sparse::{self, Sparse};
-use crate::numerics::{Complex, dense};
+use crate::numerics::{Complex, dense, vector};
 use crate::progress::Progress;
-use crate::system::{PortLayout, System};
+use crate::system::{ModalTerm, System, joint};
 use faer::Mat;
+use std::ops::Range;
 use std::sync::Arc;
 
-/// For each degree of freedom and joint row: room for four complex matrices of that size.
+/// For each degree of freedom and port: room for four complex matrices of that size.
 const BYTES_PER_ENTRY: f64 = 64.0;
 /// A smaller need is not worth asking for the free memory at every frequency.
 const UNCHECKED_BYTES: f64 = 1e8;
 
 pub(crate) struct DirectReceptance {
-    system: Arc<System>,
+    pub(super) system: Arc<System>,
     damping: Sparse,
     is_free: bool,
     /// M φ of the mode that a backbone follows.
@@ -68,22 +69,9 @@ impl DirectReceptance {
         Ok(self)
     }
 
-    /// K + a M + b C
-    fn dynamic_stiffness(
-        &self,
-        a: Complex,
-        b: Complex,
-    ) -> impl Iterator<Item = (usize, usize, Complex)> {
-        complex_lu::combination([
-            (&self.system.stiffness, Complex::ONE),
-            (&self.system.mass, a),
-            (&self.damping, b),
-        ])
-    }
-
-    /// Unit loads at these ports, in a matrix of `rows` rows.
-    fn loads(&self, rows: usize, ports: std::ops::Range<usize>) -> Mat<Complex> {
-        let mut loads = Mat::zeros(rows, ports.len());
+    /// Unit loads at these ports.
+    fn loads(&self, ports: Range<usize>) -> Mat<Complex> {
+        let mut loads = Mat::zeros(self.system.size(), ports.len());
         for (column, port) in ports.enumerate() {
             for (dof, weight) in sparse::row(&self.system.ports, port) {
                 loads[(dof, column)] = weight.into();
@@ -92,59 +80,43 @@ impl DirectReceptance {
         loads
     }
 
-    /// The added impedance iκ p pᵀ on the modal port p is dense, so it enters Z as the entries of
-    /// a border: [Z, p; pᵀ, i/κ].
-    fn border(&self, kappa: f64) -> Vec<(usize, usize, Complex)> {
-        let last = self.system.size();
-        let mut border = Vec::new();
-        for (dof, &weight) in self.modal_port.iter().enumerate() {
-            border.push((dof, last, weight.into()));
-            border.push((last, dof, weight.into()));
-        }
-        border.push((last, last, Complex::new(0.0, 1.0 / kappa)));
-        border
-    }
-
     fn harmonic(&self, h: f64, omega: f64, free: Option<FreeMode>) -> Result<Matrices> {
         let system = &self.system;
         let xi = free.map_or(0.0, |free| free.xi);
-        let size = system.size();
         let force = system.port_layout().load();
-        let inputs = system.port_layout().inputs();
+        let ports = system.ports.rows();
         let frequency = h * omega;
-        let inertia = if h == 0.0 && self.is_free {
-            MEAN_REGULARISATION * omega * omega
-        } else {
-            -frequency * frequency
-        };
-        let (border, rows) = match free {
-            Some(free) if h == 1.0 => (self.border(free.kappa), size + 1),
-            _ => (Vec::new(), size),
-        };
-        let mut loads = self.loads(rows, 0..inputs);
-        if free.is_some() {
-            for (dof, &weight) in self.modal_port.iter().enumerate() {
-                loads[(dof, force)] = weight.into();
+        let inertia =
+            if h == 0.0 && self.is_free { MEAN_REGULARISATION * omega * omega } else { 0.0 };
+        let mut stiffness = system.dynamic_stiffness(frequency, omega);
+        stiffness.matrices.push((&system.mass, Complex::new(inertia, -frequency * xi)));
+        let mut loads = self.loads(0..ports);
+        if let Some(free) = free {
+            for (load, &weight) in loads.col_as_slice_mut(force).iter_mut().zip(&self.modal_port) {
+                *load = weight.into();
+            }
+            if h == 1.0 {
+                stiffness.outer_products.push((&self.modal_port, Complex::new(0.0, free.kappa)));
             }
         }
-        let entries = self.dynamic_stiffness(
-            Complex::new(inertia, -frequency * xi),
-            Complex::new(0.0, frequency),
-        );
-        let motion = complex_lu::solve(entries.chain(border), &loads)?;
+        let motion = stiffness.solve(&loads)?;
         let mut receptance = product(&system.ports, &motion);
         // The force's port is read as it is loaded, which for a free mode is not as P has it.
-        for input in 0..inputs {
-            receptance[(force, input)] =
-                (0..size).map(|dof| loads[(dof, force)] * motion[(dof, input)]).sum();
-        }
+        receptance
+            .subrows_mut(force, 1)
+            .copy_from(dense::product(loads.subcols(force, 1).transpose(), motion.as_ref()));
 
         // Xᵀ M X and Xᵀ C X, and from them dR for -dZ = a M + b C.
-        let [mass, damping] = [&system.mass, &self.damping].map(|matrix| {
-            dense::product(motion.subrows(0, size).transpose(), product(matrix, &motion).as_ref())
-        });
+        let [mass, mut damping] = [&system.mass, &self.damping]
+            .map(|matrix| dense::product(motion.transpose(), product(matrix, &motion).as_ref()));
+        for ModalTerm { correction, port, .. } in &system.damping.modal {
+            let port = Mat::from_fn(1, port.len(), |_, dof| Complex::from(port[dof]));
+            let coordinates = dense::product(port.as_ref(), motion.as_ref());
+            damping += faer::Scale(Complex::from(correction.viscous))
+                * dense::product(coordinates.transpose(), coordinates.as_ref());
+        }
         let slope = |a: Complex, b: Complex| {
-            Mat::from_fn(inputs, inputs, |i, j| a * mass[(i, j)] + b * damping[(i, j)])
+            Mat::from_fn(ports, ports, |i, j| a * mass[(i, j)] + b * damping[(i, j)])
         };
         let by_frequency = slope(Complex::new(2.0 * h * frequency, h * xi), Complex::new(0.0, -h));
         let by_damping = slope(Complex::new(0.0, frequency), Complex::ZERO);
@@ -152,12 +124,57 @@ impl DirectReceptance {
     }
 }
 
+/// The largest relative error of the receptance of `data` at the frequency of mode `column`, against
+/// a direct solve. It is taken at the joints and at the other ports, under the load and under the
+/// joint forces that let the mode slip.
+pub(crate) fn deviation_from_direct(
+    system: &System,
+    data: Arc<ModalData>,
+    column: usize,
+) -> Result<f64> {
+    let omega = data.eigenvalues[column].sqrt();
+    let layout = system.port_layout();
+    let stiffnesses = joint::row_stiffnesses(&system.joints);
+    let mut patterns = vec![vec![0.0; layout.inputs()]; 2];
+    patterns[0][layout.load()] = 1.0;
+    for (row, stiffness) in stiffnesses.iter().enumerate() {
+        patterns[1][row] = stiffness * data.shapes[(row, column)];
+    }
+    let mut loads = Mat::zeros(system.size(), patterns.len());
+    for (index, pattern) in patterns.iter().enumerate() {
+        sparse::add_transposed(loads.col_as_slice_mut(index), 1.0, &system.ports, pattern);
+    }
+    let loads =
+        Mat::from_fn(loads.nrows(), loads.ncols(), |dof, index| Complex::from(loads[(dof, index)]));
+    let exact = product(&system.ports, &system.dynamic_stiffness(omega, omega).solve(&loads)?);
+    let basis = super::on_fixed_base(data);
+    let operator = basis.at(&[1], omega, None)?;
+    // Joint rows are weighted so that slips and rotations count by their energy.
+    let length = |values: &[Complex], ports: Range<usize>| {
+        ports
+            .map(|port| stiffnesses.get(port).unwrap_or(&1.0) * values[port].norm_sqr())
+            .sum::<f64>()
+            .sqrt()
+    };
+    let mut errors = Vec::new();
+    for (index, pattern) in patterns.iter().enumerate() {
+        let pairs: Vec<f64> = pattern.iter().flat_map(|&load| [load, 0.0]).collect();
+        let exact = exact.col_as_slice(index);
+        let approximate = as_complex(&operator.apply(Product::Exact, &pairs));
+        let difference: Vec<Complex> = approximate.iter().zip(exact).map(|(a, b)| a - b).collect();
+        for ports in [layout.joints(), layout.inputs()..exact.len()] {
+            let size = length(exact, ports.clone());
+            errors.extend((size > 0.0).then(|| length(&difference, ports) / size));
+        }
+    }
+    Ok(vector::maximum(errors))
+}
+
 impl Receptance for DirectReceptance {
     fn forced(&self, omega: f64) -> Result<Vec<Complex>> {
         let force = self.system.port_layout().load();
-        let entries = self.dynamic_stiffness((-omega * omega).into(), Complex::new(0.0, omega));
-        let load = self.loads(self.system.size(), force..force + 1);
-        let motion = complex_lu::solve(entries, &load)?;
+        let motion =
+            self.system.dynamic_stiffness(omega, omega).solve(&self.loads(force..force + 1))?;
         Ok(product(&self.system.ports, &motion).col_as_slice(0).to_vec())
     }
 
@@ -167,12 +184,12 @@ impl Receptance for DirectReceptance {
         omega: f64,
         free: Option<FreeMode>,
     ) -> Result<Box<dyn Operator + '_>> {
-        let bytes = BYTES_PER_ENTRY * self.system.size() as f64 * self.system.joint_rows() as f64;
+        let bytes = BYTES_PER_ENTRY * self.system.size() as f64 * self.system.ports.rows() as f64;
         if bytes > UNCHECKED_BYTES {
             limits::check_memory(
                 bytes,
                 "direct solves for every joint",
-                "use Rayleigh damping, or fewer joints",
+                "leave `frf.direct` unset, or use fewer joints",
             )?;
         }
         let harmonics = harmonics
@@ -185,13 +202,8 @@ impl Receptance for DirectReceptance {
 
 impl Operator for DirectOperator {
     fn apply(&self, product: Product, loads: &[f64]) -> Vec<f64> {
-        let ports = match product {
-            Product::Exact => self.harmonics[0].receptance.nrows(),
-            Product::Fast => self.joints,
-            Product::FrequencySlope | Product::DampingSlope => {
-                PortLayout::new(self.joints).inputs()
-            }
-        };
+        let every_port = self.harmonics[0].receptance.nrows();
+        let ports = if product == Product::Fast { self.joints } else { every_port };
         let slots = self.harmonics.len();
         let mut response = vec![Complex::ZERO; ports * slots];
         for (index, &[re, im]) in loads.as_chunks::<2>().0.iter().enumerate() {
@@ -207,6 +219,10 @@ impl Operator for DirectOperator {
 
     fn local(&self, slot: usize, row: usize, column: usize) -> Complex {
         self.harmonics[slot].receptance[(row, column)]
+    }
+
+    fn sensor_row(&self, slot: usize, port: usize) -> Vec<Complex> {
+        (0..self.joints).map(|column| self.local(slot, port, column)).collect()
     }
 
     fn dense(&self, slot: usize) -> Mat<Complex> {

@@ -8,10 +8,11 @@
 //! V holds the modes at the ports and λ their eigenvalues. R0 and R1 are the value and the slope at
 //! the shift σ of what they leave out. Only the scalar weights change with ω and the harmonic, so
 //! every harmonic goes through the same real matrices at once. This is the residual flexibility
-//! of MacNeal (1971) with the second-order term of Rubin (1975).
+//! of MacNeal (1971) with the second-order term of Rubin (1975). A mode with a damping ratio of its
+//! own has that in its denominator.
 
 use super::data::ModalData;
-use super::{FreeMode, Operator, Product, Receptance};
+use super::{FreeMode, Operator, Product, Receptance, weighted};
 use crate::error::Result;
 use crate::numerics::thin::{Packed, Scalar};
 use crate::numerics::{Complex, dense};
@@ -106,28 +107,25 @@ impl<T: Scalar, const H: usize> Matrices<T, H> {
     }
 }
 
-/// Multiplies each (real, imaginary) pair of `values` by the next of `weights`.
-fn weighted(values: &[f64], weights: impl Iterator<Item = Complex>) -> Vec<f64> {
-    let mut products = values.to_vec();
-    for (pair, weight) in products.as_chunks_mut::<2>().0.iter_mut().zip(weights) {
-        let product = Complex::new(pair[0], pair[1]) * weight;
-        *pair = [product.re, product.im];
-    }
-    products
-}
-
-/// g = 1 / (cλ - m + iκ), or with `slopes` its derivative g² (m' - c'λ).
+/// g = 1 / z with z = cλ - m + `added`, or with `slopes` its derivative -g² z'.
 fn modal_weight(
     factors: DynamicFactors,
     slopes: Option<DynamicFactors>,
     eigenvalue: f64,
-    kappa: f64,
+    added: Added,
 ) -> Complex {
-    let g = (factors.of_mode(eigenvalue) + Complex::new(0.0, kappa)).inv();
+    let g = (factors.of_mode(eigenvalue) + added.impedance).inv();
     match slopes {
         None => g,
-        Some(slopes) => g * g * (slopes.mass - slopes.stiffness * eigenvalue),
+        Some(slopes) => -g * g * (slopes.of_mode(eigenvalue) + added.slope),
     }
+}
+
+/// On one mode: by a damping ratio of its own, or for a [`FreeMode`].
+#[derive(Clone, Copy, Default)]
+struct Added {
+    impedance: Complex,
+    slope: Complex,
 }
 
 /// a = 1 / c and b = (m / c - σ) / c, or with `slopes` their derivatives.
@@ -161,21 +159,21 @@ impl ModalReceptance {
         for (slot, &harmonic) in harmonics.iter().enumerate() {
             let h = harmonic as f64;
             let factors = damping.dynamic_factors(h * omega);
-            let slopes = match product {
-                Product::Exact | Product::Fast => None,
-                Product::FrequencySlope => Some(damping.dynamic_factor_slopes(h, omega)),
-                Product::DampingSlope => Some(DynamicFactors {
-                    stiffness: Complex::ZERO,
-                    mass: Complex::new(0.0, h * omega),
-                }),
-            };
-            for mode in data.modes_moved_by(harmonic) {
-                let kappa = match free_mode {
-                    Some(free) if free.mode == mode && harmonic == 1 => free.kappa,
-                    _ => 0.0,
+            let slopes = product.factor_slopes(damping, h, omega);
+            let mut added = vec![Added::default(); data.eigenvalues.len()];
+            for correction in &data.corrections {
+                let rate = if product == Product::FrequencySlope { h } else { 0.0 };
+                added[correction.column] = Added {
+                    impedance: correction.impedance(h * omega),
+                    slope: Complex::new(0.0, rate * correction.viscous),
                 };
+            }
+            if let Some(free) = free_mode.filter(|_| harmonic == 1) {
+                added[free.mode].impedance.im += free.kappa;
+            }
+            for mode in data.modes_moved_by(harmonic) {
                 modal[mode * harmonics.len() + slot] =
-                    modal_weight(factors, slopes, data.eigenvalues[mode], kappa);
+                    modal_weight(factors, slopes, data.eigenvalues[mode], added[mode]);
             }
             let [of_value, of_slope] = remainder_weights(factors, slopes, data.shift);
             remainders[0].push(of_value);
@@ -233,13 +231,28 @@ impl Operator for ModalOperator<'_> {
             Product::Fast => fast.apply(self, &self.weights, loads, data.joints),
             Product::FrequencySlope | Product::DampingSlope => {
                 let slopes = self.receptance.weights(&self.frequencies, product);
-                fast.apply(self, &slopes, loads, data.port_layout().inputs())
+                fast.apply(self, &slopes, loads, data.shapes.nrows())
             }
         }
     }
 
     fn local(&self, slot: usize, row: usize, column: usize) -> Complex {
         self.receptance.remainder_entry(&self.weights, slot, row, column)
+    }
+
+    fn sensor_row(&self, slot: usize, port: usize) -> Vec<Complex> {
+        let data = &self.receptance.data;
+        let mut row: Vec<Complex> =
+            (0..data.joints).map(|column| self.local(slot, port, column)).collect();
+        let weights =
+            self.weights.modal.iter().skip(slot).step_by(self.frequencies.harmonics.len());
+        for (mode, weight) in weights.enumerate() {
+            let shape = data.shapes.col_as_slice(mode);
+            for (sum, at_joint) in row.iter_mut().zip(shape) {
+                *sum += weight * (shape[port] * at_joint);
+            }
+        }
+        row
     }
 
     fn dense(&self, slot: usize) -> Mat<Complex> {

@@ -5,12 +5,13 @@
 
 use crate::analysis::harmonic::neighbours::Neighbourhood;
 use crate::analysis::joints::JointLaws;
-use crate::analysis::receptance::{ModalData, Remainder};
+use crate::analysis::receptance::{ModalData, Remainder, Ritz};
 use crate::error::Result;
 use crate::fe::geometry;
 use crate::numerics::{TINY, dense, vector};
 use crate::system::JointElement;
 use faer::Mat;
+use std::sync::Arc;
 
 /// The force directions come from at most this many modes, since they grow as the cube.
 const MOST_GENERATORS: usize = 12;
@@ -46,15 +47,27 @@ pub(crate) fn modal(data: &ModalData, kept: usize) -> ModalData {
         value: None,
         slope: None,
         warnings: data.warnings.clone(),
+        corrections: data.corrections.iter().copied().filter(|own| own.column < kept).collect(),
+        coupling: data
+            .coupling
+            .as_ref()
+            .map(|ritz| Arc::new(ritz.on_vectors(&Mat::identity(ritz.size(), kept)))),
+        base: data.base.clone(),
         ..*data
     }
 }
 
 /// The first `kept` modes, and the static flexibility that they leave, built at `omega`
 /// (MacNeal, 1971).
-pub(crate) fn residual(data: &ModalData, kept: usize, omega: f64) -> ModalData {
-    let [value, _] = data.residual(kept, omega * omega);
-    ModalData { value: Some(Remainder(value)), shift: omega * omega, ..modal(data, kept) }
+pub(crate) fn residual(data: &ModalData, kept: usize, omega: f64) -> Result<ModalData> {
+    let mu = omega * omega;
+    let [value, _] = data.residual(kept, mu);
+    let mut reduced = ModalData { value: Some(Remainder(value)), shift: mu, ..modal(data, kept) };
+    if let Some(ritz) = &data.coupling {
+        let statics = ritz.quasi_static(&data.shapes, &data.eigenvalues, data.shift, kept, mu)?;
+        reduced.coupling = Some(Arc::new(statics));
+    }
+    Ok(reduced)
 }
 
 /// Drops all of the joints' residual flexibility but that between `count` nearest elements.
@@ -143,6 +156,8 @@ pub(crate) fn enriched(
     let shapes = dense::product(flexibility.subcols(0, data.joints), uncoupled.as_ref());
 
     let mut reduced = modal(data, kept);
+    // The joint forces of each attachment vector, once that has a unit mass.
+    let mut unit_forces = Mat::zeros(data.joints, 0);
     for (column, &mass) in masses.iter().enumerate().rev() {
         let mass = mass.max(LEAST_MASS * masses[masses.len() - 1]);
         let eigenvalue = 1.0 / mass;
@@ -151,8 +166,35 @@ pub(crate) fn enriched(
         reduced.shapes.resize_with(shapes.nrows(), reduced.eigenvalues.len(), |port, _| {
             shapes[(port, column)] / mass.sqrt()
         });
+        unit_forces.resize_with(data.joints, unit_forces.ncols() + 1, |row, _| {
+            uncoupled[(row, column)] / mass.sqrt()
+        });
+    }
+    if let Some(ritz) = &data.coupling {
+        let coupling = ritz.on_vectors(&enriched_vectors(data, ritz, kept, &unit_forces));
+        for (column, eigenvalue) in reduced.eigenvalues.iter().enumerate().skip(kept) {
+            let omega = eigenvalue.sqrt();
+            reduced.damping[column] += coupling.loss(omega, column, column) / omega;
+        }
+        reduced.coupling = Some(Arc::new(coupling));
     }
     Ok(reduced)
+}
+
+/// The first `kept` modes and the static responses to `forces`, as combinations of a Ritz basis.
+fn enriched_vectors(data: &ModalData, ritz: &Ritz, kept: usize, forces: &Mat<f64>) -> Mat<f64> {
+    let at_joints =
+        faer::concat![[data.shapes.subrows(0, data.joints), ritz.statics.subrows(0, data.joints)]];
+    let loads = dense::product(at_joints.transpose(), forces.as_ref());
+    Mat::from_fn(ritz.size(), kept + forces.ncols(), |vector, column| {
+        match column.checked_sub(kept) {
+            None => f64::from(vector == column),
+            Some(_) if vector < kept => 0.0,
+            Some(attachment) => {
+                loads[(vector, attachment)] / data.eigenvalues.get(vector).unwrap_or(&1.0)
+            }
+        }
+    })
 }
 
 /// Fᵀ R F, for joint forces F and the joint rows and columns of R.

@@ -46,7 +46,11 @@ pub(crate) fn study(exact: &ModalReceptance, most: usize, omega: f64) -> Result<
     let reference = exact.forced(omega)?;
     let operator = exact.at(&[1], omega, None)?;
     let factors = data.proportional.dynamic_factors(omega);
-    let weight = |mode: usize| factors.of_mode(data.eigenvalues[mode]).inv();
+    let weight = |mode: usize| {
+        let own = data.corrections.iter().filter(|correction| correction.column == mode);
+        let added: Complex = own.map(|correction| correction.impedance(omega)).sum();
+        (factors.of_mode(data.eigenvalues[mode]) + added).inv()
+    };
     let all_modes = |row: usize| {
         (0..data.eigenvalues.len())
             .map(|mode| weight(mode) * data.shapes[(row, mode)].powi(2))

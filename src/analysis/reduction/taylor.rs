@@ -15,11 +15,13 @@ use crate::numerics::{TINY, dense, vector};
 use crate::progress::Progress;
 use faer::{Mat, MatRef};
 use rayon::prelude::*;
+use std::sync::Arc;
 
 /// The coefficients grow as the fourth power of this.
 const MOST_MODES: usize = 60;
 
 /// The unknowns are the elastic modal coordinates, each in units that take a joint to its knee.
+#[derive(Clone)]
 pub(crate) struct Taylor {
     layout: Layout,
     /// For a unit of each coordinate: the joint deformation, and the same in knees.
@@ -60,11 +62,12 @@ pub(crate) fn modal_ports(data: &ModalData, kept: usize) -> ModalData {
             data.shapes[(port - elastic + data.joints, mode)]
         }
     };
-    ModalData {
-        joints: elastic,
-        shapes: Mat::from_fn(elastic + data.shapes.nrows() - data.joints, kept, entry),
-        ..basis::modal(data, kept)
+    let ports = elastic + data.shapes.nrows() - data.joints;
+    let mut reduced = basis::modal(data, kept);
+    if let Some(ritz) = &mut reduced.coupling {
+        Arc::make_mut(ritz).statics = Mat::zeros(ports, 0);
     }
+    ModalData { joints: elastic, shapes: Mat::from_fn(ports, kept, entry), ..reduced }
 }
 
 /// The place of q_low q_high among the products of two coordinates.
@@ -139,6 +142,13 @@ impl Taylor {
             taylor.store(term, &derivative);
         }
         Ok(taylor)
+    }
+
+    /// The same series, balanced on other harmonics.
+    pub fn with_fourier(&self, fourier: Fourier) -> Self {
+        let mut changed = self.clone();
+        changed.layout.fourier = fourier;
+        changed
     }
 
     /// Enters the `derivative` by the modes of `term` in the tangent's column of each of them,

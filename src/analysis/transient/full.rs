@@ -1,8 +1,10 @@
 //! Newmark's step on every degree of freedom of a system.
 //!
 //! The effective stiffness is factorised once as L Lᵀ. P takes the degrees of freedom to the ports,
-//! and the damping is C = αM + βK + C_general.
+//! and the damping is C = αM + βK + C_general, with any terms on single modes. A loss factor must
+//! have been replaced by its viscous equivalent.
 
+use super::modal_terms::ModalTerms;
 use super::{PeriodicLoads, Structure};
 use crate::analysis::MEAN_REGULARISATION;
 use crate::error::{Error, Result};
@@ -11,7 +13,7 @@ use crate::numerics::cholesky::{Cholesky, LANES};
 use crate::numerics::sparse::{self, Sparse};
 use crate::numerics::{Complex, complex_lu, vector};
 use crate::progress::Progress;
-use crate::system::System;
+use crate::system::{ModalTerm, System};
 use faer::Mat;
 use rayon::prelude::*;
 
@@ -22,6 +24,7 @@ pub(crate) struct FullOrder<'a> {
     system: &'a System,
     time_step: f64,
     pub factor: Cholesky,
+    modal_terms: ModalTerms,
     flexibility: Mat<f64>,
     displacement: Vec<f64>,
     velocity: Vec<f64>,
@@ -52,6 +55,7 @@ pub(crate) fn effective_stiffness(system: &System, time_step: f64) -> Sparse {
 fn joint_flexibility(
     system: &System,
     factor: &Cholesky,
+    modal_terms: &ModalTerms,
     reach: &[bool],
     progress: &Progress,
 ) -> Result<Mat<f64>> {
@@ -59,7 +63,7 @@ fn joint_flexibility(
     let mut flexibility = Mat::zeros(joints, system.port_layout().inputs());
     flexibility.par_col_chunks_mut(LANES).enumerate().try_for_each(|(chunk, mut columns)| {
         let loads = sparse::rows_as_lanes::<LANES>(&system.ports, chunk * LANES, columns.ncols());
-        let motion = factor.backward_within(factor.forward(&loads), Some(reach));
+        let motion = factor.backward_within(modal_terms.apply(factor.forward(&loads)), Some(reach));
         let at_ports = sparse::multiply_lanes(&system.ports, &motion);
         for (row, lanes) in at_ports.iter().take(joints).enumerate() {
             for (lane, &value) in lanes[..columns.ncols()].iter().enumerate() {
@@ -95,11 +99,13 @@ impl<'a> FullOrder<'a> {
             ));
         };
         let reach = factor.reach(system.ports.indices());
-        let flexibility = joint_flexibility(system, &factor, &reach, progress)?;
+        let modal_terms = ModalTerms::new(&system.damping.modal, &factor, time_step);
+        let flexibility = joint_flexibility(system, &factor, &modal_terms, &reach, progress)?;
         Ok(Self {
             system,
             time_step,
             factor,
+            modal_terms,
             flexibility,
             displacement: vec![0.0; size],
             velocity: vec![0.0; size],
@@ -130,13 +136,12 @@ impl<'a> FullOrder<'a> {
         vector::add_scaled(&mut self.right_side, 1.0, &applied);
         let mut half_solved = self.factor.forward::<1>(applied.as_chunks().0);
         vector::add_scaled(half_solved.as_flattened_mut(), 1.0, self.half_solved.as_flattened());
-        self.factor.backward(half_solved).into_flattened()
+        self.factor.backward(self.modal_terms.apply(half_solved)).into_flattened()
     }
 
-    /// Solves (K - ω²M + iωC) u = Pᵀ `loads`, where ω is `harmonic` times `fundamental`.
+    /// Solves Z(ω) u = Pᵀ `loads`, where ω is `harmonic` times `fundamental`.
     fn steady_response(
         &self,
-        damping: &Sparse,
         harmonic: usize,
         fundamental: f64,
         loads: &[Complex],
@@ -149,14 +154,13 @@ impl<'a> FullOrder<'a> {
             }
         }
         let omega = harmonic as f64 * fundamental;
-        let inertia =
-            if harmonic == 0 { MEAN_REGULARISATION * fundamental.powi(2) } else { -omega * omega };
-        let terms = [
-            (&system.stiffness, Complex::ONE),
-            (&system.mass, inertia.into()),
-            (damping, Complex::new(0.0, omega)),
-        ];
-        complex_lu::solve(complex_lu::combination(terms), &load)
+        let mut stiffness = system.dynamic_stiffness(omega, fundamental);
+        if harmonic == 0 {
+            stiffness
+                .matrices
+                .push((&system.mass, (MEAN_REGULARISATION * fundamental.powi(2)).into()));
+        }
+        stiffness.solve(&load)
     }
 }
 
@@ -175,7 +179,7 @@ impl Structure for FullOrder<'_> {
         self.half_solved = self.factor.forward(self.right_side.as_chunks().0);
         let change = self
             .factor
-            .backward_within(self.half_solved.clone(), Some(&self.reach))
+            .backward_within(self.modal_terms.apply(self.half_solved.clone()), Some(&self.reach))
             .into_flattened();
         let at_port = |port: usize| {
             sparse::row(&self.system.ports, port)
@@ -193,7 +197,7 @@ impl Structure for FullOrder<'_> {
         self.loads.copy_from_slice(loads);
         let change = self.finish_solve(loads);
 
-        // The loss is Δuᵀ C Δu / Δt. Taking the terms in M and C_general off the right-hand side
+        // The loss is Δuᵀ C Δu / Δt. Taking the terms that are not in K off the right-hand side
         // leaves (1 + 2β/Δt) K Δu, which saves a product with K.
         let inertia = sparse::multiply(&system.mass, &change);
         let mut loss = alpha * vector::dot(&change, &inertia);
@@ -201,6 +205,11 @@ impl Structure for FullOrder<'_> {
             let force = sparse::multiply(viscous, &change);
             loss += vector::dot(&change, &force);
             vector::add_scaled(&mut self.right_side, -rate, &force);
+        }
+        for ModalTerm { correction, port, .. } in &system.damping.modal {
+            let of_mode = vector::dot(port, &change);
+            loss += correction.viscous * of_mode * of_mode;
+            vector::add_scaled(&mut self.right_side, -rate * correction.viscous * of_mode, port);
         }
         vector::add_scaled(&mut self.right_side, -rate * (rate + alpha), &inertia);
         let elastic_share = 1.0 / (1.0 + rate * beta);
@@ -222,9 +231,8 @@ impl Structure for FullOrder<'_> {
     }
 
     fn start(&mut self, periodic: &PeriodicLoads) -> Result<Vec<Vec<Complex>>> {
-        let damping = self.system.damping_matrix();
         let solve = |(harmonic, loads): &(usize, Vec<Complex>)| {
-            self.steady_response(&damping, *harmonic, periodic.omega, loads)
+            self.steady_response(*harmonic, periodic.omega, loads)
         };
         let motions = periodic.harmonics.par_iter().map(solve).collect::<Result<Vec<_>>>()?;
         let mut at_ports = Vec::new();

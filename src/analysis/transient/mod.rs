@@ -7,6 +7,8 @@
 //! one factorisation serves the whole run.
 
 mod full;
+mod load_case;
+mod modal_terms;
 mod newmark;
 mod record;
 mod reduced;
@@ -14,10 +16,11 @@ mod run;
 mod settling;
 
 pub(crate) use full::{FullOrder, effective_stiffness};
+pub(crate) use load_case::{LoadCase, LoadTable, Waveform};
 pub(crate) use newmark::Newmark;
 pub(crate) use record::{Energy, History, Period};
-pub(crate) use reduced::ReducedOrder;
-pub(crate) use run::{LoadCase, Waveform, run};
+pub(crate) use reduced::{ReducedOrder, as_system};
+pub(crate) use run::run;
 
 use crate::error::Result;
 use crate::numerics::Complex;

@@ -46,6 +46,8 @@ pub(crate) struct Newmark<'a, S> {
     pub motion: Vec<f64>,
     /// On the joint rows and the force.
     loads: Vec<f64>,
+    /// The coefficient of the structure's damping across each joint row, for the account of energy.
+    pub joint_dashpots: Vec<f64>,
     /// Since the start.
     pub energy: Energy,
     pub iterations: usize,
@@ -89,6 +91,7 @@ impl<'a, S: Structure> Newmark<'a, S> {
             local_flexibility,
             motion: vec![0.0; ports],
             loads: vec![0.0; PortLayout::new(joints.rows()).inputs()],
+            joint_dashpots: Vec::new(),
             energy: Energy::default(),
             iterations: 0,
         })
@@ -127,6 +130,10 @@ impl<'a, S: Structure> Newmark<'a, S> {
         self.energy.input += work(ports.load());
         self.energy.joints -= ports.joints().map(work).sum::<f64>();
         self.energy.viscous += viscous;
+        for (row, coefficient) in self.joint_dashpots.iter().enumerate() {
+            self.energy.across_joints +=
+                coefficient * (motion[row] - self.motion[row]).powi(2) / self.time_step;
+        }
         self.motion = motion;
         self.loads = loads;
         Ok(())

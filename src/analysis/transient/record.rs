@@ -5,6 +5,8 @@ use serde::{Deserialize, Serialize};
 
 /// The envelope is thinned to stay within this many cycles.
 const MOST_CYCLES: usize = 2_000;
+/// A record is thinned to stay within this many samples.
+const MOST_SAMPLES: usize = 40_000;
 /// The last period keeps about this many samples.
 pub(super) const PERIOD_SAMPLES: usize = 256;
 
@@ -15,6 +17,9 @@ pub(crate) struct Energy {
     pub viscous: f64,
     /// The work against the joints' nonlinear forces; over a closed cycle, their loss.
     pub joints: f64,
+    /// The part of `viscous` that acts across the joints.
+    #[serde(default)]
+    pub across_joints: f64,
 }
 
 impl Energy {
@@ -24,6 +29,7 @@ impl Energy {
             input: self.input + factor * other.input,
             viscous: self.viscous + factor * other.viscous,
             joints: self.joints + factor * other.joints,
+            across_joints: self.across_joints + factor * other.across_joints,
         }
     }
 }
@@ -35,6 +41,14 @@ pub(crate) struct Cycle {
     pub frequency_hz: f64,
     /// Half the range from trough to crest.
     pub amplitude: f64,
+}
+
+/// One instant at the run's own sensor.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub(crate) struct Sample {
+    pub time: f64,
+    pub load: f64,
+    pub displacement: f64,
 }
 
 /// One period of the force.
@@ -56,6 +70,9 @@ pub(crate) struct Period {
 #[derive(Clone, Default, Debug, Serialize, Deserialize)]
 pub(crate) struct History {
     pub cycles: Vec<Cycle>,
+    /// Of an impact or a tabulated load.
+    #[serde(default)]
+    pub record: Vec<Sample>,
     /// The last period of a sine, and otherwise the one of the largest response.
     pub period: Period,
     pub energy: Energy,
@@ -69,6 +86,11 @@ pub(crate) struct History {
     /// The cycles so far, kept or not.
     #[serde(skip)]
     seen: usize,
+    /// How often the record has been halved, and the samples that wait to be thinned as much.
+    #[serde(skip)]
+    halvings: u32,
+    #[serde(skip)]
+    waiting: Vec<Sample>,
 }
 
 impl History {
@@ -83,6 +105,28 @@ impl History {
         }
         self.seen += 1;
     }
+
+    /// A long run keeps the lowest and the highest of each stretch, so that no crest is lost.
+    pub(super) fn add_sample(&mut self, sample: Sample) {
+        self.waiting.push(sample);
+        if self.waiting.len() < 2 << self.halvings {
+            return;
+        }
+        self.record.extend(extremes(&std::mem::take(&mut self.waiting)));
+        if self.record.len() == MOST_SAMPLES {
+            self.record = self.record.chunks(4).flat_map(extremes).collect();
+            self.halvings += 1;
+        }
+    }
+}
+
+/// Two of at least two samples, in their order.
+fn extremes(samples: &[Sample]) -> [Sample; 2] {
+    let mut order: Vec<&Sample> = samples.iter().collect();
+    order.sort_by(|a, b| a.displacement.total_cmp(&b.displacement));
+    let mut ends = [*order[0], *order[order.len() - 1]];
+    ends.sort_by(|a, b| a.time.total_cmp(&b.time));
+    ends
 }
 
 /// Finds the cycles of a free vibration from its crests, which a drift does not disturb.

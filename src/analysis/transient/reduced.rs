@@ -7,11 +7,16 @@
 //! and for slipped joints that lag is much of the damping.
 
 use super::{PeriodicLoads, Structure};
-use crate::analysis::receptance::ModalData;
+use crate::analysis::receptance::{ModalData, Ritz};
 use crate::error::Result;
+use crate::numerics::sparse::{self, Sparse};
 use crate::numerics::thin::{Double, Single};
 use crate::numerics::{Complex, dense, vector};
+use crate::system::{Damping, System};
 use faer::Mat;
+
+/// An entry of a coupled damping matrix is rounding when its square is below this share of C_ii C_jj.
+const ROUNDING_SQUARED: f64 = 1e-20;
 
 pub(crate) struct ReducedOrder<'a> {
     data: &'a ModalData,
@@ -37,6 +42,39 @@ pub(crate) struct ReducedOrder<'a> {
 struct Lagged {
     loads: Vec<f64>,
     motion: Vec<f64>,
+}
+
+/// A reduced model whose damping couples its vectors, as a small system that takes the full model's
+/// time step. `data` is a viscous equivalent at `omega`, and `full` gives the joints and sensors.
+pub(crate) fn as_system(data: &ModalData, ritz: &Ritz, omega: f64, full: &System) -> System {
+    let size = ritz.size();
+    let modes = data.eigenvalues.len();
+    let diagonal = |value: &dyn Fn(usize) -> f64| {
+        sparse::from_entries((size, size), (0..size).map(|i| (i, i, value(i))))
+    };
+    let mut rest = Mat::from_fn(size, size, |i, j| ritz.loss(omega, i, j) / omega);
+    for correction in &data.corrections {
+        rest[(correction.column, correction.column)] += correction.viscous;
+    }
+    let is_felt =
+        |i, j, value: f64| value * value > ROUNDING_SQUARED * (rest[(i, i)] * rest[(j, j)]).abs();
+    let general = Some(sparse::from_dense(rest.as_ref(), is_felt));
+    System {
+        stiffness: diagonal(&|vector| data.eigenvalues.get(vector).copied().unwrap_or(1.0)),
+        mass: diagonal(&|vector| f64::from(vector < modes)),
+        rounding: full.rounding,
+        rigid_body_modes: Some(data.zeros),
+        damping: Damping { proportional: data.proportional, general, ..Damping::default() },
+        joints: full.joints.clone(),
+        ports: sparse::from_dense(
+            faer::concat![[&data.shapes, &ritz.statics]].as_ref(),
+            |_, _, _| true,
+        ),
+        sensors: full.sensors.clone(),
+        base: full.base.clone(),
+        expansion: Sparse::eye(size),
+        warnings: Vec::new(),
+    }
 }
 
 impl<'a> ReducedOrder<'a> {
@@ -183,7 +221,7 @@ impl Structure for ReducedOrder<'_> {
                 let shape = self.data.shapes.col_as_slice(mode);
                 let modal_load: Complex =
                     loads.iter().zip(shape).map(|(load, shape)| load * shape).sum();
-                let coordinate = modal_load / factors.of_mode(self.data.eigenvalues[mode]);
+                let coordinate = modal_load / self.data.impedance(mode, omega);
                 for (motion, shape) in motion.iter_mut().zip(shape) {
                     *motion += coordinate * shape;
                 }

@@ -1,16 +1,14 @@
 //! Drives the integrator through a load case and decides when it is over.
 
-use super::record::{Crests, Cycle, PERIOD_SAMPLES};
+use super::record::{Crests, Cycle, PERIOD_SAMPLES, Sample};
 use super::settling::Settling;
-use super::{History, Newmark, Period, Structure};
+use super::{History, LoadCase, Newmark, Period, Structure, Waveform};
 use crate::error::Result;
 use crate::numerics::{Complex, vector};
 use crate::progress::Progress;
-use crate::system::{HarmonicLoad, PortLayout};
-use std::f64::consts::{PI, TAU};
+use crate::system::PortLayout;
+use std::f64::consts::TAU;
 
-/// From rest the force rises over this many periods, so that distant modes stay quiet.
-const RAMP_PERIODS: f64 = 4.0;
 /// Of those recorded at the run's own sensor.
 const HIGHEST_HARMONIC: usize = 7;
 /// A ring-down ends at this share of its first amplitude.
@@ -22,80 +20,10 @@ const PHASE_ROUNDING: f64 = 1e-9;
 /// Keeps a stride that is whole but for rounding from going up by one.
 const STRIDE_ROUNDING: f64 = 1e-6;
 
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Waveform {
-    Sine,
-    /// The frequency moves linearly in time.
-    Sweep {
-        to_hz: f64,
-        duration: f64,
-    },
-    /// The force stops at the start.
-    RingDown,
-}
-
-#[derive(Clone, Copy)]
-pub(crate) struct LoadCase {
-    pub waveform: Waveform,
-    pub load: HarmonicLoad,
-    pub frequency_hz: f64,
-    pub is_from_rest: bool,
-    pub sensor: usize,
-    pub most_periods: usize,
-    /// A sine has not settled before it has kept still for this many periods.
-    pub still_periods: usize,
-    /// On the first harmonic of a settled sine.
-    pub tolerance: f64,
-}
-
-impl LoadCase {
-    /// In Hz/s.
-    fn sweep_rate(&self) -> f64 {
-        match self.waveform {
-            Waveform::Sweep { to_hz, duration } => (to_hz - self.frequency_hz) / duration,
-            Waveform::Sine | Waveform::RingDown => 0.0,
-        }
-    }
-
-    fn frequency_at(&self, time: f64) -> f64 {
-        self.frequency_hz + self.sweep_rate() * time
-    }
-
-    /// The force's phase, in turns.
-    fn turns_at(&self, time: f64) -> f64 {
-        time * (self.frequency_hz + self.sweep_rate() * time / 2.0)
-    }
-
-    fn force(&self, turns: f64) -> f64 {
-        if self.waveform == Waveform::RingDown {
-            return 0.0;
-        }
-        let ramp = if self.is_from_rest {
-            (PI / 2.0 * (turns / RAMP_PERIODS).min(1.0)).sin().powi(2)
-        } else {
-            1.0
-        };
-        self.load.at_phase(TAU * turns, ramp)
-    }
-
-    /// Warns if `count` periods are all that is allowed. A sweep always runs to its end.
-    fn period_limit_warning(&self, count: usize) -> Option<String> {
-        if count < self.most_periods {
-            return None;
-        }
-        let state = match self.waveform {
-            Waveform::Sine => "has not settled",
-            Waveform::RingDown => "has not died away",
-            Waveform::Sweep { .. } => return None,
-        };
-        Some(format!("the response {state} after {count} periods; allow more `periods`"))
-    }
-}
-
 /// A failure after the start ends the run with a warning; only cancellation is an error.
 pub(crate) fn run<S: Structure>(
     newmark: &mut Newmark<'_, S>,
-    case: LoadCase,
+    case: LoadCase<'_>,
     progress: &Progress,
     on_period: &dyn Fn(&History),
 ) -> Result<History> {
@@ -144,7 +72,7 @@ pub(crate) fn run<S: Structure>(
 
 struct Run<'n, 'a, S> {
     newmark: &'n mut Newmark<'a, S>,
-    case: LoadCase,
+    case: LoadCase<'n>,
     history: History,
     crests: Crests,
     settling: Settling,
@@ -194,13 +122,15 @@ impl<S: Structure> Run<'_, '_, S> {
         while turns < end - PHASE_ROUNDING {
             progress.check()?;
             let turns_before = turns;
-            turns = case.turns_at(self.time() + time_step);
-            self.newmark.step(case.force(turns))?;
+            let time = self.time() + time_step;
+            turns = case.turns_at(time);
+            self.newmark.step(case.force(time, time_step))?;
             self.history.steps += 1;
 
-            let sensors = &self.newmark.motion[ports.sensors()];
+            let mut sensors = self.newmark.motion[ports.sensors()].to_vec();
+            case.add_base_motion(time, &mut sensors);
             let reading = sensors[case.sensor];
-            add_to_harmonics(&mut period, sensors, reading, turns, turns - turns_before);
+            add_to_harmonics(&mut period, &sensors, reading, turns, turns - turns_before);
             lowest = lowest.min(reading);
             highest = highest.max(reading);
             if self.history.steps.is_multiple_of(stride) {
@@ -208,11 +138,19 @@ impl<S: Structure> Run<'_, '_, S> {
                 period.waveform.push(reading);
                 self.sample_joints(&mut period, &knees, &stiffnesses);
             }
-            if case.waveform == Waveform::RingDown {
+            if case.is_aperiodic() {
+                let load = case.pulse(time, time_step);
+                self.history.add_sample(Sample {
+                    time: case.start_time() + time,
+                    load,
+                    displacement: reading,
+                });
+            }
+            if case.is_free() {
                 self.add_free_cycle(reading, frequency);
             }
         }
-        if case.waveform != Waveform::RingDown {
+        if !case.is_free() {
             self.add_forced_cycle((highest - lowest) / 2.0, frequency);
         }
         Ok(Period { energy: self.newmark.energy.plus(-1.0, energy_before), ..period })
@@ -242,18 +180,22 @@ impl<S: Structure> Run<'_, '_, S> {
     fn add_forced_cycle(&mut self, amplitude: f64, frequency: f64) {
         let time = self.time() - 0.5 / frequency;
         let frequency_hz = self.case.frequency_at(time);
-        self.history.add_cycle(Cycle { time, frequency_hz, amplitude });
+        self.history.add_cycle(Cycle {
+            time: self.case.start_time() + time,
+            frequency_hz,
+            amplitude,
+        });
     }
 
     /// Records a period, and returns an estimate of the share of the run that is done.
     fn keep(&mut self, mut period: Period, count: usize) -> f64 {
         let amplitude = period.first_harmonic[self.case.sensor].norm();
-        let done = match self.case.waveform {
-            Waveform::Sweep { duration, .. } => self.time() / duration,
-            Waveform::RingDown => {
+        let done = match self.case.duration() {
+            Some(duration) => self.time() / duration,
+            None if self.case.is_free() => {
                 (amplitude / self.kept_amplitude.max(amplitude)).ln() / DIED_AWAY.ln()
             }
-            Waveform::Sine => {
+            None => {
                 self.settling.add(&mut period, count, self.case.still_periods, self.case.tolerance)
             }
         };

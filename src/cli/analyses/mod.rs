@@ -8,7 +8,7 @@ mod traced;
 mod transient;
 
 use super::command::{Command, Runnable};
-use super::flags::{Case, CaseAndMethod, Overrides};
+use super::flags::{CaseAndKind, Overrides, Response};
 use crate::pipeline::Analysis;
 use crate::present::outcome::Traced;
 use crate::present::report::Reported;
@@ -27,9 +27,9 @@ const LIST: &[Listed] = &[
     with_command::<SpectrumJob, modes::Arguments>("modes", "Natural frequencies"),
     with_command::<CalibrationJob, calibrate::Arguments>("calibrate", "Update the parameters to the measured modes"),
     with_command::<SweepJob, sweep::Arguments>("sweep", "Modes against the mesh size or the fastener stiffness"),
-    traced::<FrfJob, CaseAndMethod>("frf", "Nonlinear frequency responses, by harmonic balance"),
-    traced::<BackboneJob, Case>("backbone", "Frequency and damping against amplitude"),
-    with_command::<TransientJob, transient::Arguments>("transient", "Time integration: a sine, a sweep or a ring-down"),
+    traced::<FrfJob, Response>("frf", "Nonlinear frequency responses, by harmonic balance"),
+    traced::<BackboneJob, CaseAndKind>("backbone", "Frequency and damping against amplitude"),
+    with_command::<TransientJob, transient::Arguments>("transient", "Time integration: a sine, a sweep, a ring-down, an impact or a history"),
     with_command::<BasisJob, reduce::Arguments>("reduce", "Compare the reduced models with the full one"),
     // Its command takes no session, so it stands with the tools.
     Listed { analysis: Analysis::of::<VerifyJob>(), command: None },

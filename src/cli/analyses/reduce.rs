@@ -81,7 +81,7 @@ fn trace_methods(
     console: &Console<'_>,
     warnings: &mut Vec<String>,
 ) -> Result<Vec<Arc<Response>>> {
-    let mut jobs = study.comparison_jobs(&case.law, case.mode, case.level);
+    let mut jobs = study.comparison_jobs(case);
     if !study.can_compute_nonlinear() {
         jobs.retain(|job| study.is_expandable(job));
     }

@@ -19,7 +19,7 @@ pub(in crate::cli) struct Arguments {
     /// Of the force, in Hz [default: the mode's peak; for a sweep, the start of its band]
     #[arg(long, value_name = "HZ", allow_hyphen_values = true)]
     frequency: Option<String>,
-    #[arg(long, value_parser = ["sine", "sweep", "ring-down"])]
+    #[arg(long, value_parser = ["sine", "sweep", "ring-down", "impact", "history"])]
     load: Option<String>,
     /// From rest, or from the harmonic-balance solution
     #[arg(long, value_parser = ["rest", "branch"])]
@@ -30,15 +30,26 @@ pub(in crate::cli) struct Arguments {
     /// Where a sweep ends, in Hz
     #[arg(long, value_name = "HZ")]
     to: Option<String>,
-    /// How long a sweep takes, in seconds
+    /// How long a sweep takes, or an impact or a history is followed, in seconds
     #[arg(long, value_name = "S")]
     duration: Option<String>,
+    /// How long an impact's half sine lasts, in seconds [default: a quarter of the mode's period]
+    #[arg(long, value_name = "S")]
+    pulse: Option<String>,
+    /// A table of time and force, which makes the load a history
+    #[arg(long, value_name = "FILE", value_parser = absolute)]
+    history: Option<String>,
     /// Time steps a period
     #[arg(long, value_name = "N")]
     steps: Option<String>,
     /// Every degree of freedom (condensed), or the reduced model
     #[arg(long, value_parser = ["condensed", "residual"])]
     method: Option<String>,
+}
+
+/// A session's own paths start from its folder, and a flag's from the working one.
+fn absolute(path: &str) -> std::io::Result<String> {
+    Ok(std::path::absolute(path)?.to_string_lossy().into_owned())
 }
 
 impl Overrides for Arguments {
@@ -50,6 +61,13 @@ impl Overrides for Arguments {
         let mut flags = self.case.flags();
         flags.extend([
             Flag::new("--frequency", "transient.frequency", &self.frequency),
+            Flag::new("--pulse", "transient.pulse", &self.pulse),
+            Flag::new("--history", "transient.file", &self.history),
+            Flag {
+                name: "--history",
+                key: "transient.load",
+                value: self.history.as_ref().map(|_| "history"),
+            },
             Flag::new("--load", "transient.load", &self.load),
             Flag::new("--start", "transient.start", &self.start),
             Flag::new("--amplitude", "transient.amplitude", &self.amplitude),
@@ -103,6 +121,10 @@ impl Runnable for Arguments {
         let mut panels = match result.job.load {
             LoadKind::Sine => vec![time::waveform(&result), time::harmonics(&result)],
             LoadKind::Sweep => vec![time::envelope(&result)],
+            LoadKind::Impact => {
+                vec![time::record(&result), time::envelope(&result), time::free_frequency(&result)]
+            }
+            LoadKind::History => vec![time::record(&result), time::applied_load(&result)],
             LoadKind::RingDown => vec![time::envelope(&result), time::free_frequency(&result)],
         };
         panels.extend([time::energy(&result), Panel::facts("Result", time::facts(&result))]);

@@ -4,7 +4,7 @@ use super::Anchor;
 use super::contacts::Tie;
 use super::footprint::{Face, Footprint};
 use super::nodes::NodeIndex;
-use super::piece::{Body, Piece};
+use super::piece::{Body, Names, Piece};
 use crate::error::{Error, Result};
 use crate::fe::dof;
 use crate::fe::element::Property;
@@ -38,8 +38,8 @@ impl Mesh {
                 Body::Patch(patch) => Some(patch.section.thickness),
                 _ => None,
             };
-            let names = piece.names.clone();
-            model.properties.push(Property { part: names.part, group: names.group, thickness });
+            let Names { part, group, loss_factor, .. } = piece.names.clone();
+            model.properties.push(Property { part, group, thickness, loss_factor });
         }
         let mut mesh = Self { model, pieces, families, numbers, index };
         mesh.add_ties(ties)?;

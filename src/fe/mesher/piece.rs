@@ -41,6 +41,8 @@ pub(crate) struct Names {
     pub group: String,
     /// Of its table in the session.
     pub key: String,
+    /// Of its material, where that has its own.
+    pub loss_factor: Option<f64>,
 }
 
 #[derive(Clone)]

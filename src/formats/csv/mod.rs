@@ -1,8 +1,9 @@
-//! Tables of modes or FRFs, as people and spreadsheets save them.
+//! Tables of modes, FRFs or loads, as people and spreadsheets save them.
 
 mod cell;
 mod frfs;
 mod heading;
+pub(crate) mod history;
 mod modes;
 mod rows;
 mod series;

@@ -34,7 +34,8 @@ pub(super) fn read(reader: &mut Reader) -> Result<()> {
         let properties = table.used_as(&elements, property_id, |entry| {
             let stations = beam_properties::stations(entry.card, &mut sections)?;
             let material = reader.isotropic_material(entry.card, MID)?;
-            let place = reader.add_property(entry.group_name(), None);
+            let loss_factor = reader.material_loss_factor(entry.card, MID)?;
+            let place = reader.add_property(entry.group_name(), None, loss_factor);
             Ok(Beam::new([0; 2], place, material, stations, [0.0; 3], inertia))
         })?;
         for entry in &elements.entries {
@@ -55,9 +56,10 @@ fn read_rods_without_property(reader: &mut Reader) -> Result<()> {
     for Entry { card, .. } in reader.table(&["CONROD"])?.entries {
         let material = reader.isotropic_material(card, conrod::MID)?;
         let material_id = card.id(conrod::MID)?;
-        let place = *places
-            .entry(material_id)
-            .or_insert_with(|| reader.add_property(format!("conrod-{material_id}"), None));
+        let loss_factor = reader.material_loss_factor(card, conrod::MID)?;
+        let place = *places.entry(material_id).or_insert_with(|| {
+            reader.add_property(format!("conrod-{material_id}"), None, loss_factor)
+        });
         let stations = beam_properties::rod(card, conrod::A)?.uniform();
         let rod = between(
             reader,

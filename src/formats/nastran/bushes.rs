@@ -9,7 +9,6 @@ use crate::error::Result;
 use crate::fe::model::{Connector, PointMass};
 use crate::formats::bulk::{Card, FIELDS_PER_ROW};
 use crate::formats::frame::{self, Axes, GLOBAL_AXES, Vector, add, subtract, to_global, triad};
-use crate::formats::notes::Notes;
 
 /// Grids nearer than this, in the deck's units, give a bush no axis. The value is the manual's.
 const COINCIDENT: f64 = 1e-4;
@@ -22,6 +21,7 @@ const LATERAL_COMPONENTS: [usize; 4] = [1, 2, 4, 5];
 struct BushProperty {
     stiffness: [f64; 6],
     damping: [f64; 6],
+    loss_factors: Option<[f64; 6]>,
     mass: f64,
 }
 
@@ -35,7 +35,7 @@ impl BushProperty {
 pub(super) fn read(reader: &mut Reader) -> Result<()> {
     let elements = reader.table(&["CBUSH"])?;
     let properties = reader.table(&["PBUSH"])?.used_by(&elements, |entry| {
-        Ok((entry.group_name(), bush_property(entry.card, &mut reader.notes)?))
+        Ok((entry.group_name(), bush_property(entry.card, reader.parameters.loss_factor)?))
     })?;
     for entry @ Entry { card, .. } in elements.entries {
         let geometry = &reader.geometry;
@@ -58,6 +58,7 @@ pub(super) fn read(reader: &mut Reader) -> Result<()> {
             axes: bush_axes(card, geometry, start, span, property)?,
             stiffness: property.stiffness,
             damping: property.damping,
+            loss_factors: property.loss_factors,
             rows: None,
             is_joint: false,
         };
@@ -89,7 +90,8 @@ fn share_at_end(card: &Card, offset: Vector, span: Vector) -> Result<f64> {
     Ok(if share.is_nan() { DEFAULT_SPRING_LOCATION } else { share })
 }
 
-fn bush_property(card: &Card, notes: &mut Notes) -> Result<BushProperty> {
+/// `general_loss` is PARAM G, to which GE adds.
+fn bush_property(card: &Card, general_loss: f64) -> Result<BushProperty> {
     let mut property = BushProperty::default();
     for row in (0..card.fields.len()).step_by(FIELDS_PER_ROW) {
         let values = || card.reals(row + pbush::VALUES);
@@ -98,7 +100,11 @@ fn bush_property(card: &Card, notes: &mut Notes) -> Result<BushProperty> {
             "B" => property.damping = values()?,
             "M" => property.mass = card.real_or_zero(row + pbush::VALUES)?,
             "GE" if values()? != [0.0; 6] => {
-                notes.add("skipped the structural damping GE of a PBUSH")
+                // GE1 alone stands for all six.
+                let given = values()?;
+                let is_alone = (1..6).all(|i| card.is_blank(row + pbush::VALUES + i));
+                let own = if is_alone { [given[0]; 6] } else { given };
+                property.loss_factors = Some(own.map(|factor| factor + general_loss));
             }
             _ => {}
         }

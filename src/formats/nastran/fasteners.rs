@@ -64,7 +64,6 @@ fn add_fastener(
     };
     let axes = axes
         .ok_or_else(|| card.error("the y axis of its MCID lies along it; name another system"))?;
-    reader.skip_structural_damping(source, pfast::GE)?;
     let mass = source.real_or_zero(pfast::MASS)?;
     fastener.add_to(reader, entry, property, &axes, source.reals(pfast::KT1)?, mass)
 }

@@ -30,25 +30,28 @@ impl<'a> Reader<'a> {
     fn material_card(&mut self, referrer: &Card, field: usize) -> Result<&'a Card<'a>> {
         let entry = self.materials.table.entry(referrer.id(field)?, referrer)?;
         let card = entry.card;
-        let damping_field = match card.name {
-            "MAT1" => mat1::GE,
-            "MAT2" => mat2::GE,
-            "MAT8" => mat8::GE,
-            _ => return Err(refusal(card, "")),
-        };
-        if self.materials.seen.insert(entry.id) {
-            self.skip_structural_damping(card, damping_field)?;
-            if card.name == "MAT1"
-                && card.is_blank(mat1::NU)
-                && (card.is_blank(mat1::E) || card.is_blank(mat1::G))
-            {
-                self.notes.add(format!(
-                    "MAT1 {} has one elastic constant: the other two are zero",
-                    entry.id
-                ));
-            }
+        if !matches!(card.name, "MAT1" | "MAT2" | "MAT8") {
+            return Err(refusal(card, ""));
+        }
+        let lacks_constants = card.name == "MAT1"
+            && card.is_blank(mat1::NU)
+            && (card.is_blank(mat1::E) || card.is_blank(mat1::G));
+        if self.materials.seen.insert(entry.id) && lacks_constants {
+            self.notes
+                .add(format!("MAT1 {} has one elastic constant: the other two are zero", entry.id));
         }
         Ok(card)
+    }
+
+    /// That of the material which a field names.
+    pub fn material_loss_factor(&mut self, referrer: &Card, field: usize) -> Result<Option<f64>> {
+        let card = self.material_card(referrer, field)?;
+        let own_field = match card.name {
+            "MAT1" => mat1::GE,
+            "MAT2" => mat2::GE,
+            _ => mat8::GE,
+        };
+        self.loss_factor(card, own_field)
     }
 
     pub fn isotropic_material(&mut self, referrer: &Card, field: usize) -> Result<Material> {

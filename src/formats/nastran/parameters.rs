@@ -6,8 +6,8 @@ use crate::fe::element::MassForm;
 use crate::fe::model::Singularities;
 use crate::formats::bulk::Card;
 
-pub(super) const READ: [&str; 8] =
-    ["AUTOMSET", "AUTOSPC", "CB2", "CK2", "CM2", "COUPMASS", "K6ROT", "WTMASS"];
+pub(super) const READ: [&str; 9] =
+    ["AUTOMSET", "AUTOSPC", "CB2", "CK2", "CM2", "COUPMASS", "G", "K6ROT", "WTMASS"];
 /// The manual's default.
 const DEFAULT_K6ROT: f64 = 100.0;
 /// K6ROT counts in millionths of G t.
@@ -24,6 +24,8 @@ pub(super) struct Parameters {
     pub chooses_dependents: bool,
     /// CK2, CM2 and CB2, which multiply the matrices that the case control selects.
     pub direct_factors: [f64; 3],
+    /// G, the structural damping of the whole stiffness.
+    pub loss_factor: f64,
 }
 
 impl Parameters {
@@ -36,6 +38,7 @@ impl Parameters {
             singularities: Singularities::AllHeld,
             chooses_dependents: false,
             direct_factors: [1.0; 3],
+            loss_factor: 0.0,
         };
         for card in cards.iter().filter(|card| card.name == "PARAM") {
             let value = || card.required_real(param::V1);
@@ -51,6 +54,7 @@ impl Parameters {
                 "AUTOSPC" if is_on(card)? => parameters.singularities = Singularities::AllHeld,
                 "AUTOSPC" => parameters.singularities = Singularities::MasslessHeld,
                 "AUTOMSET" => parameters.chooses_dependents = is_on(card)?,
+                "G" => parameters.loss_factor = card.real_or_zero(param::V1)?,
                 "CK2" => parameters.direct_factors[0] = value()?,
                 "CM2" => parameters.direct_factors[1] = value()?,
                 "CB2" => parameters.direct_factors[2] = value()?,

@@ -19,6 +19,8 @@ use std::sync::Arc;
 /// A session may choose these by id, so no two may share one.
 const CONNECTORS: [&str; 7] = ["CBUSH", "CELAS1", "CELAS2", "CELAS3", "CELAS4", "CFAST", "CWELD"];
 
+const STRUCTURAL_DAMPING: &str = "the structural damping (GE, PARAM G) gives way to any Rayleigh damping or loss factor of the session, unless `damping.from_deck` is set";
+
 pub(super) struct Reader<'a> {
     pub cards: &'a [Card<'a>],
     pub control: &'a Control<'a>,
@@ -43,6 +45,7 @@ impl<'a> Reader<'a> {
             scalar_points: geometry.scalar_points.len(),
             mass_form: parameters.mass_form,
             singularities: parameters.singularities,
+            loss_factor: parameters.loss_factor,
             ..Model::default()
         };
         Ok(Self {
@@ -64,8 +67,18 @@ impl<'a> Reader<'a> {
     }
 
     /// Returns its place among the model's properties.
-    pub fn add_property(&mut self, name: String, thickness: Option<f64>) -> usize {
-        self.model.properties.push(Property { part: name.clone(), group: name, thickness });
+    pub fn add_property(
+        &mut self,
+        name: String,
+        thickness: Option<f64>,
+        loss_factor: Option<f64>,
+    ) -> usize {
+        self.model.properties.push(Property {
+            part: name.clone(),
+            group: name,
+            thickness,
+            loss_factor,
+        });
         self.model.properties.len() - 1
     }
 
@@ -84,15 +97,16 @@ impl<'a> Reader<'a> {
         self.model.connectors.push(connector);
     }
 
-    /// Says so if a field gives structural damping, which the model leaves out.
-    pub fn skip_structural_damping(&mut self, card: &Card, field: usize) -> Result<()> {
-        if card.real_or_zero(field)? != 0.0 {
-            self.notes.add(format!("skipped the structural damping GE of a {}", card.name));
-        }
-        Ok(())
+    /// The structural damping GE in a field, if there is any. As in Nastran it adds to PARAM G.
+    pub fn loss_factor(&self, card: &Card, field: usize) -> Result<Option<f64>> {
+        let own = card.real_or_zero(field)?;
+        Ok((own != 0.0).then_some(own + self.parameters.loss_factor))
     }
 
-    pub fn finish(self, included: Vec<PathBuf>) -> Result<Deck> {
+    pub fn finish(mut self, included: Vec<PathBuf>) -> Result<Deck> {
+        if self.model.has_loss_factors() {
+            self.notes.add(STRUCTURAL_DAMPING);
+        }
         let mut card_counts = BTreeMap::new();
         let mut hashes = Vec::new();
         for card in self.cards.iter().filter(|card| card.name != "PARAM") {

@@ -124,10 +124,8 @@ fn read_springs(reader: &mut Reader) -> Result<()> {
     for entry in reader.table(&SPRINGS)?.entries {
         let (source, field) = properties.source(entry)?;
         let rate = source.real_or_zero(field)?;
-        reader.skip_structural_damping(
-            source,
-            if gives_value(entry.name) { scalar::GE } else { field + 1 },
-        )?;
+        let loss_field = if gives_value(entry.name) { scalar::GE } else { field + 1 };
+        let loss_factor = reader.loss_factor(source, loss_field)?;
         let (ends, row) = stretch(reader, entry.card)?;
         let Freedom { node, component } = ends[0];
         let slot = component - component % dof::TRANSLATIONS;
@@ -152,6 +150,7 @@ fn read_springs(reader: &mut Reader) -> Result<()> {
             axes: [0, 1, 2].map(|axis| own_axes[(component + axis) % 3]),
             stiffness,
             damping: [0.0; 6],
+            loss_factors: loss_factor.map(|factor| [factor; 6]),
             rows: Some(Arc::new(rows)),
             is_joint: false,
         };

@@ -3,6 +3,7 @@
 //! Each end moves as the rigid body that best fits four points of its patch. In the element's axes x
 //! runs from end A to end B.
 
+use super::layout::{MID, pfast};
 use super::patch::{Patch, Piercing};
 use super::reader::Reader;
 use super::table::Entry;
@@ -161,6 +162,10 @@ impl Fastener {
             }
             nodes[side] = dof::node(observations[0].row[0].0);
         }
+        let loss_factor = match property.name {
+            "PFAST" => reader.loss_factor(property.card, pfast::GE)?,
+            _ => reader.material_loss_factor(property.card, MID)?,
+        };
         let connector = Connector {
             group: property.group_name(),
             node: nodes[0],
@@ -169,6 +174,7 @@ impl Fastener {
             axes: *axes,
             stiffness,
             damping: [0.0; 6],
+            loss_factors: loss_factor.map(|factor| [factor; 6]),
             rows: Some(Arc::new(rows.map(sparse::merged))),
             is_joint: false,
         };

@@ -33,6 +33,15 @@ pub(super) fn section(reader: &mut Reader, card: &Card) -> Result<Section> {
     Ok(Section { is_macneals: true, ..section })
 }
 
+/// A sheet has that of its first material, and a laminate its own, whatever its plies have.
+pub(super) fn loss_factor(reader: &mut Reader, card: &Card) -> Result<Option<f64>> {
+    if card.name != "PSHELL" {
+        return reader.loss_factor(card, pcomp::GE);
+    }
+    let has_membrane = card.optional_id(pshell::MID1)?.is_some();
+    reader.material_loss_factor(card, if has_membrane { pshell::MID1 } else { pshell::MID2 })
+}
+
 fn sheet(reader: &mut Reader, card: &Card) -> Result<Section> {
     if card.text(pshell::MID2) == "-1" {
         return Err(refusal(card, "plane strain"));
@@ -77,7 +86,6 @@ fn sheet(reader: &mut Reader, card: &Card) -> Result<Section> {
 }
 
 fn composite(reader: &mut Reader, card: &Card) -> Result<Section> {
-    reader.skip_structural_damping(card, pcomp::GE)?;
     let mut plies = plies(reader, card)?;
     let option = card.text(pcomp::LAM);
     if option == "SYM" {

@@ -31,8 +31,9 @@ pub(super) fn read(reader: &mut Reader) -> Result<()> {
     let properties = reader.table(&shell_properties::NAMES)?.used_by(&elements, |entry| {
         let section = shell_properties::section(reader, entry.card)?;
         let has_thickness = entry.name != "PSHELL" || is_set(entry.card, pshell::T);
-        let place =
-            reader.add_property(entry.group_name(), has_thickness.then_some(section.thickness));
+        let loss_factor = shell_properties::loss_factor(reader, entry.card)?;
+        let thickness = has_thickness.then_some(section.thickness);
+        let place = reader.add_property(entry.group_name(), thickness, loss_factor);
         Ok(ShellProperty { place, section, has_thickness })
     })?;
     for &entry in &elements.entries {
@@ -149,10 +150,11 @@ fn read_shear_panels(reader: &mut Reader) -> Result<()> {
                     card.error("T must be positive, and F1 and F2 not negative; correct them")
                 );
             }
+            let loss_factor = reader.material_loss_factor(card, pshear::MID)?;
             let panel = ShearPanel {
                 nodes: [0; 4],
                 material: reader.isotropic_material(card, pshear::MID)?,
-                property: reader.add_property(entry.group_name(), Some(thickness)),
+                property: reader.add_property(entry.group_name(), Some(thickness), loss_factor),
                 thickness,
                 nonstructural_mass: card.real_or_zero(pshear::NSM)?,
                 edge_areas: [0.0; 2],

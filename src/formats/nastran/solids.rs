@@ -35,7 +35,8 @@ pub(super) fn read(reader: &mut Reader) -> Result<()> {
             if !is_plain && !matches!(card.text(psolid::IN), "" | "BUBBLE" | "0") {
                 reader.notes.add("skipped the integration network IN of a PSOLID");
             }
-            Ok((reader.add_property(entry.group_name(), None), material, !is_plain))
+            let loss_factor = reader.material_loss_factor(card, psolid::MID)?;
+            Ok((reader.add_property(entry.group_name(), None, loss_factor), material, !is_plain))
         })?;
     for entry in &elements.entries {
         let topology = match entry.name {

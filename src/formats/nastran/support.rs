@@ -59,7 +59,7 @@ const FREQUENCY_DEPENDENCE: &str = "PBUSHT PDAMPT PELAST PFASTT";
 /// They act once the case control selects a temperature.
 const TEMPERATURE_DEPENDENCE: &str = "MATT1 MATT2 MATT8";
 /// These damp the deck's own response, and a session gives its own damping.
-const DAMPING_PARAMETERS: [&str; 3] = ["ALPHA1", "ALPHA2", "G"];
+const DAMPING_PARAMETERS: [&str; 2] = ["ALPHA1", "ALPHA2"];
 
 /// The most kinds of card that a message lists.
 const LISTED_KINDS: usize = 20;

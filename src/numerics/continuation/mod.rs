@@ -84,6 +84,11 @@ impl Continuation {
         &self.points[self.points.len() - 1]
     }
 
+    /// Whether the last point is no further from `other` than the longest step.
+    pub fn is_within_a_step(&self, curve: &impl Curve, other: &[f64]) -> bool {
+        chord::length(self.last(), other, &curve.scales(other)) <= self.longest_step
+    }
+
     /// Adds a point, which is then the last one that `curve` evaluated. A step that fails is tried
     /// again at half the length, and the error is that of the shortest.
     pub fn step(&mut self, curve: &mut impl Curve) -> Attempt<Step> {

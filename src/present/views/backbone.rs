@@ -8,8 +8,10 @@ use crate::present::outcome::{Outcome, Traced};
 use crate::present::panel::{Axis, Cell, Panel, Series, Stroke};
 use crate::present::report::{Report, Reported};
 use crate::progress::Progress;
+use crate::session::schema::BackboneKind;
 use crate::study::Study;
 use crate::study::backbone::{BACKBONES, BackboneJob, NonlinearMode};
+use crate::system::Kinematic;
 use serde_json::{Value, json};
 use std::sync::Arc;
 
@@ -17,6 +19,8 @@ use std::sync::Arc;
 pub(crate) enum Quantity {
     Frequency,
     DampingRatio,
+    /// That holds a phase resonance.
+    Force,
 }
 
 fn amplitude(mode: &NonlinearMode, point: &BackbonePoint) -> f64 {
@@ -32,10 +36,11 @@ pub(crate) fn plot(modes: &[Arc<NonlinearMode>], quantity: Quantity) -> Panel {
     let (name, unit, linear_value) = match quantity {
         Quantity::Frequency => ("frequency", "Hz", linear.natural_hz),
         Quantity::DampingRatio => ("damping ratio", "%", 100.0 * linear.damping_ratio),
+        Quantity::Force => return forces(modes),
     };
     let value = |point: &BackbonePoint| match quantity {
         Quantity::Frequency => point.motion.frequency_hz,
-        Quantity::DampingRatio => 100.0 * point.damping_ratio,
+        _ => 100.0 * point.damping_ratio,
     };
     let mut series = Vec::new();
     for (index, mode) in modes.iter().enumerate() {
@@ -56,16 +61,44 @@ pub(crate) fn plot(modes: &[Arc<NonlinearMode>], quantity: Quantity) -> Panel {
         series.push(Series::new("saturated", Stroke::Dotted, line));
     }
     let sensor = first.reference.sensor_name();
-    let title = format!("Backbone {name}, mode {} at sensor {sensor}", first.job.mode);
+    let title = format!("{} {name}, mode {} at sensor {sensor}", kind_name(first), first.job.mode);
     Panel::plot(title, Axis::logarithmic("m"), Axis::linear(unit), series)
+}
+
+fn kind_name(mode: &NonlinearMode) -> &'static str {
+    match mode.kind {
+        BackboneKind::Periodic => "Backbone",
+        BackboneKind::PhaseResonance => "Phase-resonance",
+    }
+}
+
+/// Of one mode, under one law or more.
+fn forces(modes: &[Arc<NonlinearMode>]) -> Panel {
+    let of_law = |(index, mode): (usize, &Arc<NonlinearMode>)| {
+        let spots = mode
+            .backbone
+            .points
+            .iter()
+            .filter_map(|point| Some([amplitude(mode, point), point.motion.force?]));
+        Series::new(&mode.job.law, Stroke::Line(index), spots)
+    };
+    let NonlinearMode { job, reference, .. } = &*modes[0];
+    let title =
+        format!("Load at phase resonance, mode {} at sensor {}", job.mode, reference.sensor_name());
+    let up = Axis::logarithmic(Kinematic::unit(reference.base));
+    Panel::plot(title, Axis::logarithmic("m"), up, modes.iter().enumerate().map(of_law).collect())
 }
 
 fn shifted(frequency: f64, percent: f64) -> f64 {
     frequency * (1.0 + percent / 100.0)
 }
 
-fn both_plots(modes: &[Arc<NonlinearMode>]) -> [Panel; 2] {
-    [plot(modes, Quantity::Frequency), plot(modes, Quantity::DampingRatio)]
+fn plots(modes: &[Arc<NonlinearMode>]) -> Vec<Panel> {
+    let is_forced = modes.first().is_some_and(|first| first.kind == BackboneKind::PhaseResonance);
+    let quantities = [Quantity::Frequency, Quantity::DampingRatio]
+        .into_iter()
+        .chain(is_forced.then_some(Quantity::Force));
+    quantities.map(|quantity| plot(modes, quantity)).collect()
 }
 
 fn table(modes: &[Arc<NonlinearMode>]) -> Panel {
@@ -112,9 +145,17 @@ impl Traced for BackboneJob {
         let reference = &mode.reference;
         let point = |point: &BackbonePoint| {
             let own = json!({ "damping_ratio": point.damping_ratio, "modal_amplitude": point.coordinate });
-            json::merged([json::point(&point.motion, reference.resonance.sensor), own])
+            let load = point.motion.force.map(|level| json::load(reference, &point.motion, level));
+            json::merged([
+                json::point(&point.motion, reference.resonance.sensor),
+                load.unwrap_or_default(),
+                own,
+            ])
         };
         let own = json!({
+            "kind": mode.kind,
+            "harmonics": mode.harmonics,
+            "truncation_error": mode.truncation_error,
             "complete": mode.backbone.is_complete,
             "warnings": json::warnings(reference, &mode.backbone.warnings),
             "points": json::each(&mode.backbone.points, point),
@@ -127,7 +168,7 @@ impl Traced for BackboneJob {
         for &number in &study.session.data.frf.modes {
             let own = those(modes, |mode| mode.job.mode == number);
             if !own.is_empty() {
-                panels.extend(both_plots(&own));
+                panels.extend(plots(&own));
             }
         }
         panels.push(table(modes));
@@ -142,7 +183,7 @@ impl Reported for BackboneJob {
         if modes.is_empty() {
             return;
         }
-        let of_mode = |&number: &usize| both_plots(&those(&modes, |mode| mode.job.mode == number));
+        let of_mode = |&number: &usize| plots(&those(&modes, |mode| mode.job.mode == number));
         let panels = report.study.session.data.frf.modes.iter().flat_map(of_mode).collect();
         report.note_completeness(modes.iter().all(|mode| mode.backbone.is_complete));
         report.add_section("Backbones", panels, Self::warnings(&modes));

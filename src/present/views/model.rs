@@ -50,7 +50,7 @@ fn marks(outline: &Outline, projection: Projection) -> Vec<Marks> {
         Some(label(mark.place?.0, &format!("{number}"), Some(SENSOR_COLOUR)))
     });
     let force =
-        outline.force.iter().filter_map(|mark| Some(label(mark.place?.0, "F", Some(FORCE_COLOUR))));
+        outline.forces().filter_map(|mark| Some(label(mark.place?.0, "F", Some(FORCE_COLOUR))));
     let mut marks = vec![
         Marks { legend: "• fastener", caption: "dots: fasteners", pins: fasteners.collect() },
         Marks { legend: "^ support", caption: "^ support", pins: supports.collect() },
@@ -121,7 +121,7 @@ pub(crate) fn plan(outline: &Arc<Outline>, camera: Camera, shows_mesh: bool) -> 
     map.edges = edges;
 
     let sensors = outline.sensors.iter().map(|mark| (mark, SENSOR_COLOUR));
-    for (mark, colour) in sensors.chain(outline.force.iter().map(|mark| (mark, FORCE_COLOUR))) {
+    for (mark, colour) in sensors.chain(outline.forces().map(|mark| (mark, FORCE_COLOUR))) {
         map.pin(mark.place.and_then(|place| direction_pin(place, colour, camera.projection)));
     }
     let marks = marks(outline, camera.projection);
@@ -231,7 +231,7 @@ pub(crate) fn parts(outline: &Outline) -> Panel {
 }
 
 pub(crate) fn instruments(outline: &Outline) -> Panel {
-    let force = outline.force.iter().map(|mark| ("force".to_owned(), mark));
+    let force = outline.forces().map(|mark| ("force".to_owned(), mark));
     let sensors = outline.sensors.iter().map(|mark| (format!("sensor {}", mark.name), mark));
     let rows = force.chain(sensors).map(|(name, mark)| {
         let millimetres = |axis: usize| Cell::fixed(mark.place.map(|(at, _)| 1e3 * at[axis]), 1);

@@ -8,7 +8,7 @@ use crate::analysis::linear::LinearCurve;
 use crate::numerics::vector;
 use crate::present::files;
 use crate::present::json::each;
-use crate::present::panel::{Axis, Cell, Panel, Series, Stroke};
+use crate::present::panel::{Cell, Panel, Series, Stroke};
 use crate::present::report::{Report, Reported};
 use crate::study::calibration::COMPARISON;
 use crate::study::measured_frfs::MeasuredCurve;
@@ -79,8 +79,9 @@ pub(crate) fn broadband(
     let band = vector::span(curve.frequencies_hz.iter().copied());
     let mut series = vec![Series::new("model", Stroke::Line(1), ordinate.of_curve(curve, sensor))];
     series.extend(measured_series(measured, sensor, ordinate, band, 2));
-    let title = format!("Linear receptance at sensor {name}");
-    Panel::plot(title, Axis::linear("Hz"), ordinate.axis(), series)
+    let title = format!("Linear {} at sensor {name}", ordinate.name().to_lowercase());
+    let [across, up] = ordinate.axes();
+    Panel::plot(title, across, up, series)
 }
 
 pub(crate) fn to_json(outline: &Outline, spectrum: &Spectrum) -> Value {
@@ -114,7 +115,13 @@ impl Reported for SpectrumJob {
         let (measured, mut notes) = report.study.measured_curves(&outline);
         let sensor_name = outline.sensors.first().map_or("1", |sensor| &sensor.name);
         for curve in report.stored(&LINEAR_RESPONSE) {
-            panels.push(broadband(&curve, 0, sensor_name, Ordinate::Logarithmic, &measured));
+            panels.push(broadband(
+                &curve,
+                0,
+                sensor_name,
+                Ordinate::of(&report.study.session.data),
+                &measured,
+            ));
         }
         let drawing = shape::usual_drawing(&outline);
         for (index, mode) in spectrum.modes.iter().enumerate().take(MOST_MAPS) {

@@ -8,6 +8,7 @@ use crate::present::panel::{Axis, Cell, Facts, Panel, Series, Stroke};
 use crate::present::report::{Report, Reported};
 use crate::session::schema::LoadKind;
 use crate::study::transient::{INTEGRATIONS, Transient, TransientJob};
+use crate::system::Kinematic;
 use serde_json::{Value, json};
 use std::f64::consts::TAU;
 
@@ -16,7 +17,40 @@ const BALANCE_MARKS: usize = 17;
 
 fn titled(result: &Transient, what: &str) -> String {
     let method = if result.job.method == Method::Residual { ", reduced" } else { "" };
-    format!("{what}, {}, {} N{method}", result.job.law, number::short(result.job.level))
+    let job = &result.job;
+    let level = number::level(job.level, job.control.or(result.base));
+    let load = match job.load {
+        LoadKind::History => "history".to_owned(),
+        _ if job.control.is_some() => format!("{level} held"),
+        _ => level,
+    };
+    format!("{what}, {}, {load}{method}", job.law)
+}
+
+/// Of an impact or a history: the whole response.
+pub(crate) fn record(result: &Transient) -> Panel {
+    let spots = result.history.record.iter().map(|sample| [sample.time, sample.displacement]);
+    let title = titled(result, &format!("Response at sensor {}", result.sensors[result.sensor]));
+    Panel::plot(
+        title,
+        Axis::linear("s"),
+        Axis::linear("m"),
+        vec![Series::new("displacement", Stroke::Line(0), spots)],
+    )
+}
+
+/// Of the same: the load as the time steps took it, for as long as it acts.
+pub(crate) fn applied_load(result: &Transient) -> Panel {
+    let record = &result.history.record;
+    let end = record.iter().rposition(|sample| sample.load != 0.0).map_or(0, |last| last + 2);
+    let spots = record.iter().take(end).map(|sample| [sample.time, sample.load]);
+    let up = Axis::linear(Kinematic::unit(result.base));
+    Panel::plot(
+        titled(result, "Load"),
+        Axis::linear("s"),
+        up,
+        vec![Series::new("load", Stroke::Line(0), spots)],
+    )
 }
 
 pub(crate) fn waveform(result: &Transient) -> Panel {
@@ -44,7 +78,7 @@ pub(crate) fn envelope(result: &Transient) -> Panel {
         .cycles
         .iter()
         .map(|cycle| [if is_sweep { cycle.frequency_hz } else { cycle.time }, cycle.amplitude]);
-    let y = Axis { is_logarithmic: result.job.load == LoadKind::RingDown, ..Axis::linear("m") };
+    let y = Axis { is_logarithmic: result.job.load.is_free(), ..Axis::linear("m") };
     let title = titled(result, &format!("Envelope at sensor {}", result.sensors[result.sensor]));
     Panel::plot(
         title,
@@ -117,7 +151,9 @@ pub(crate) fn energy(result: &Transient) -> Panel {
     let run = result.history.energy;
     let balance = result.balance.as_ref();
     let input = balance.map(|point| point.input_energy);
-    let viscous = balance.map(|point| point.input_energy - point.dissipated_energy);
+    let across = result.balance_across_joints;
+    let structure =
+        balance.map(|point| point.input_energy - point.dissipated_energy - across.unwrap_or(0.0));
     let joints = balance.map(|point| point.dissipated_energy);
     let [cycle_stored, run_stored] =
         [cycle, run].map(|energy| energy.input - energy.viscous - energy.joints);
@@ -131,8 +167,14 @@ pub(crate) fn energy(result: &Transient) -> Panel {
     };
     let rows = [
         row("work in", cycle.input, input, run.input),
-        row("viscous loss", cycle.viscous, viscous, run.viscous),
-        row("joint loss", cycle.joints, joints, run.joints),
+        row("friction", cycle.joints, joints, run.joints),
+        row("across joints", cycle.across_joints, across, run.across_joints),
+        row(
+            "structure",
+            cycle.viscous - cycle.across_joints,
+            structure,
+            run.viscous - run.across_joints,
+        ),
         row("into store", cycle_stored, None, run_stored),
     ];
     Panel::table(titled(result, "Energy in joules"), &["", "a cycle", "balance", "whole run"], rows)
@@ -149,7 +191,15 @@ pub(crate) fn facts(result: &Transient) -> Facts {
         ("at", format!("{} Hz", number::significant(result.frequency_hz, 5))),
         ("state", state.into()),
     ];
-    if let Some(value) = history.period.first_harmonic.get(result.sensor) {
+    facts.extend(
+        result.force.map(|force| ("load", number::prefixed(force, Kinematic::unit(result.base)))),
+    );
+    if result.job.load.is_aperiodic() {
+        facts[0].0 = "mode at";
+        let largest =
+            vector::maximum(history.record.iter().map(|sample| sample.displacement.abs()));
+        facts.push(("largest", number::prefixed(largest, "m")));
+    } else if let Some(value) = history.period.first_harmonic.get(result.sensor) {
         facts.push(("amplitude", number::prefixed(value.norm(), "m")));
     }
     facts.extend(result.verdict().map(|verdict| ("the point", verdict.into())));
@@ -197,6 +247,8 @@ pub(crate) fn to_json(result: &Transient) -> Value {
         "seconds_per_step": result.seconds_per_step,
         "seconds_per_solve": result.seconds_per_solve,
         "cycles": history.cycles,
+        "record": history.record,
+        "force": result.force,
     })
 }
 
@@ -205,7 +257,7 @@ impl Reported for TransientJob {
         let results = report.stored(&INTEGRATIONS);
         for result in &results {
             let panels = vec![
-                waveform(result),
+                if result.job.load.is_aperiodic() { record(result) } else { waveform(result) },
                 hysteresis(result, busiest_element(result)),
                 envelope(result),
                 harmonics(result),

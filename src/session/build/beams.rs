@@ -32,7 +32,14 @@ pub(super) fn all(session: &Session) -> Result<Vec<Piece>> {
             section,
             offset: point(table.offset.unwrap_or_default()),
         };
-        let names = tables::names(key, &table.name, &table.part, table.group.as_ref());
+        let names = tables::names(
+            session,
+            key,
+            &table.name,
+            &table.part,
+            table.group.as_ref(),
+            &table.material,
+        );
         pieces.push(Piece::new(names, Body::Beam(member)));
     }
     Ok(pieces)

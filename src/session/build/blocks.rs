@@ -17,7 +17,14 @@ pub(super) fn all(session: &Session) -> Result<Vec<Piece>> {
     let piece = |(index, table): (usize, &BlockTable)| {
         let key = format!("blocks.{index}");
         let block = block(session, &key, table)?;
-        let names = tables::names(key, &table.name, &table.part, table.group.as_ref());
+        let names = tables::names(
+            session,
+            key,
+            &table.name,
+            &table.part,
+            table.group.as_ref(),
+            &table.material,
+        );
         Ok(Piece::new(names, Body::Block(block)))
     };
     session.data.blocks.iter().enumerate().map(piece).collect()

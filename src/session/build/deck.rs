@@ -27,6 +27,11 @@ pub(super) fn model(
     let force = table.force_unit.0;
     let mut model =
         deck.model.in_si(Units { length, force, mass: deck.mass_factor * force / length });
+    if !session.data.damping.takes_deck_losses() {
+        model.loss_factor = 0.0;
+        model.properties.iter_mut().for_each(|property| property.loss_factor = None);
+        model.connectors.iter_mut().for_each(|connector| connector.loss_factors = None);
+    }
     let mut own_axes = vec![0; deck.connectors.len()];
     for (name, group) in &session.data.joints {
         let fault = |message: String| session.fault(&format!("joints.{name}"), message);

@@ -157,6 +157,7 @@ impl<'a> Fastener<'a> {
             axes: self.axes,
             stiffness: self.stiffness,
             damping: [0.0; 6],
+            loss_factors: None,
             rows: is_on_block.then(|| self.deformations(mesh)).transpose()?.map(Arc::new),
             is_joint: true,
         })

@@ -8,8 +8,10 @@ use crate::formats::matrix::{Label, LabelledMatrix, Role};
 use crate::limits::MOST_DOFS;
 use crate::numerics::sparse::{self, Row, Sparse};
 use crate::session::Session;
-use crate::session::schema::{Fastening, JointGroup, Link, MatrixSource, Place};
-use crate::system::{Damping, JointElement, JointKind, JointStiffness, Probe, System};
+use crate::session::schema::{BaseTable, Fastening, JointGroup, Link, MatrixSource, Place};
+use crate::system::{
+    Damping, JointElement, JointKind, JointStiffness, Probe, ProportionalDamping, System,
+};
 use std::collections::{BTreeMap, BTreeSet};
 
 /// How a session names the rows of its matrices.
@@ -44,10 +46,10 @@ pub(crate) fn system(
     }
     let Joints { elements, mut rows, missing_stiffness } = joints(session, &numbering)?;
     let constraints = if fastening == Fastening::Rigid { rows.clone() } else { Vec::new() };
-    let instruments = instruments::resolve(session, |place| {
-        Ok(Probe { row: numbering.probe_row(place)?, ..Probe::default() })
-    })?;
-    rows.extend(instruments.rows());
+    let probe = |place: &Place| Ok(Probe { row: numbering.probe_row(place)?, ..Probe::default() });
+    let instruments = instruments::resolve(session, probe, |base| numbering.influence(base))?;
+    let mass = numbering.matrix(&sources[1]);
+    rows.extend(instruments.rows(&mass));
     let ports = sparse::from_rows(numbering.size, &rows);
     let table = session.data.matrices.as_ref();
     let origin = match table.and_then(|table| table.source(Role::Stiffness)) {
@@ -57,7 +59,8 @@ pub(crate) fn system(
     let of_joints = sparse::weighted_gram(&ports, &missing_stiffness);
     let mut system = System {
         stiffness: sparse::combine(1.0, &numbering.matrix(&sources[0]), 1.0, &of_joints),
-        mass: numbering.matrix(&sources[1]),
+        mass,
+        base: instruments.moving_base(),
         rounding: rounding::of(&sources[0], &sources[1], origin),
         rigid_body_modes: session.data.model.rigid_body_modes,
         damping: Damping::from_matrix(sources.get(2).map(|damping| numbering.matrix(damping))),
@@ -69,6 +72,11 @@ pub(crate) fn system(
     };
     system.constrain(&constraints);
     system.damping.absorb_if_proportional(&system.mass, &system.stiffness);
+    let dampers = instruments.damper_matrix(numbering.size);
+    system.damping.add_viscous(sparse::congruence(&dampers, &system.expansion));
+    let loss_factor = session.data.damping.loss_factor.unwrap_or_default().0;
+    system.damping.add(ProportionalDamping::hysteretic(loss_factor));
+    system.damping.across_joints.loss_factors = vec![loss_factor; system.joint_rows()];
     Ok(system)
 }
 
@@ -192,6 +200,24 @@ impl Numbering {
                 Err("matrices have no geometry; give either `dof`, or `node` and `direction`"
                     .into())
             }
+        }
+    }
+
+    /// How far each row moves with the base.
+    fn influence(&self, base: &BaseTable) -> Result<Vec<f64>, String> {
+        let size = self.size;
+        match (&base.influence, base.direction) {
+            (Some(given), _) if given.len() == size => Ok(given.iter().map(|value| value.0).collect()),
+            (Some(given), _) => Err(format!("`influence` has {} values and the matrices {size} rows; give one for each", given.len())),
+            (None, Some(direction)) if !self.row_of.is_empty() => {
+                let mut influence = vec![0.0; size];
+                for (&(_, component), &row) in &self.row_of {
+                    let axis = usize::from(component).checked_sub(1);
+                    influence[row] = axis.and_then(|axis| direction.0.get(axis)).copied().unwrap_or(0.0);
+                }
+                Ok(influence)
+            }
+            _ => Err("these matrices have no node numbers, and so no directions; give `influence`, with a value for each row".into()),
         }
     }
 

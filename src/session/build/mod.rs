@@ -53,6 +53,9 @@ impl Structure {
                 pieces::model(session, mesh_size.or(in_session).unwrap_or(f64::MAX), &mut notes)?
             }
         };
+        if let Some(loss_factor) = session.data.damping.loss_factor {
+            nominal.loss_factor = loss_factor.0;
+        }
         nominal.rigid_body_modes = session.data.model.rigid_body_modes;
         let instruments = instruments::on_model(session, &nominal, &grid_ids)?;
         let parameters = parameters::resolve(session, &nominal)?;
@@ -71,8 +74,8 @@ impl Structure {
         model
     }
 
-    /// At the session's parameter values, without damping.
+    /// At the session's parameter values, with its dashpots and loss factors.
     pub fn system(&self, fastening: Fastening) -> Result<System> {
-        System::from_model(&self.model(&self.values(), fastening), &self.instruments)
+        System::from_lossy_model(&self.model(&self.values(), fastening), &self.instruments)
     }
 }

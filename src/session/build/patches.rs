@@ -21,7 +21,14 @@ pub(super) fn all(session: &Session) -> Result<Vec<Piece>> {
                 "the patch is not a flat convex quadrilateral; give its corners in order around it",
             ));
         }
-        let names = tables::names(key, &table.name, &table.part, table.group.as_ref());
+        let names = tables::names(
+            session,
+            key,
+            &table.name,
+            &table.part,
+            table.group.as_ref(),
+            &table.material,
+        );
         patches.push(Piece::new(names, Body::Patch(patch)));
     }
     for (index, table) in session.data.sections.iter().enumerate() {
@@ -117,7 +124,14 @@ fn add_section(
             return Err(session.fault(key, "a piece of the section has no area; `start` and `end` must differ, and both `axes` must point across the run"));
         }
         let group = table.groups.get(index).or(table.groups.first());
-        let names = tables::names(key.to_owned(), &table.name, &table.part, group);
+        let names = tables::names(
+            session,
+            key.to_owned(),
+            &table.name,
+            &table.part,
+            group,
+            &table.material,
+        );
         let mut piece = Piece::new(names, Body::Patch(patch));
         let is_second_flange = table.shape == Shape::Channel && index == 2;
         piece.twin = is_second_flange.then_some(first_patch);

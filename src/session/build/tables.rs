@@ -8,13 +8,22 @@ use crate::session::Session;
 
 /// The part and the group default to the name.
 pub(super) fn names(
+    session: &Session,
     key: String,
     name: &str,
     part: &Option<String>,
     group: Option<&String>,
+    material: &str,
 ) -> Names {
     let or_name = |given: Option<&String>| given.map_or(name, String::as_str).to_owned();
-    Names { own: name.to_owned(), part: or_name(part.as_ref()), group: or_name(group), key }
+    let loss_factor = session.data.materials.get(material).and_then(|table| table.loss_factor);
+    Names {
+        own: name.to_owned(),
+        part: or_name(part.as_ref()),
+        group: or_name(group),
+        key,
+        loss_factor: loss_factor.map(|factor| factor.0),
+    }
 }
 
 /// The one that the table at `key` names.

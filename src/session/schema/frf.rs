@@ -3,25 +3,92 @@
 use super::table::{Checked, MODE_NUMBERS, require, table, within};
 use crate::analysis::reduction::Method;
 use crate::limits::{HIGHEST_HARMONIC, MOST_BRANCHES, MOST_HARMONICS, MOST_SAMPLES};
-use crate::session::units::{Force, Frequency, Positive};
+use crate::session::units::{Frequency, Level, Positive};
+use crate::system::Kinematic;
+use serde::de::{self, Deserializer};
 use serde::{Deserialize, Serialize};
 
 table!(FrfTable {
     laws: Vec<String> = vec!["jenkins".into()],
     modes: Vec<usize> = vec![1],
-    levels: Vec<Force> = vec![Force(1.0)],
+    levels: Vec<Level> = vec![Level::ONE],
+    control: Controlled = Controlled::Force,
     bands: Vec<Band> = Vec::new(),
     sensor: Option<usize> = None,
     method: Method = Method::Condensed,
     /// By default as the laws need them.
-    harmonics: Option<Vec<usize>> = None,
+    harmonics: Option<Harmonics> = None,
     samples: Option<usize> = None,
     warm_up_cycles: usize = 2,
     step: Positive = Positive(0.15),
     tolerance: Positive = Positive(1e-6),
     /// Direct solves in place of the modes and their remainder.
     direct: bool = false,
+    /// How the commands and the report draw a response.
+    form: Form = Form::Receptance,
+    scale: Scale = Scale::Log,
 });
+
+/// What the level is of: the load, or the response at the sensor.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Deserialize, Serialize)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Controlled {
+    #[default]
+    Force,
+    Displacement,
+    Velocity,
+    Acceleration,
+}
+
+impl Controlled {
+    pub fn motion(self) -> Option<Kinematic> {
+        (self as usize).checked_sub(1).map(|order| Kinematic::ALL[order])
+    }
+}
+
+/// Displacement, velocity or acceleration over the force.
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize, Serialize)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Form {
+    Receptance,
+    Mobility,
+    Accelerance,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize, Serialize)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Scale {
+    Log,
+    Linear,
+    Phase,
+    Nyquist,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize)]
+pub(crate) enum Harmonics {
+    Listed(Vec<usize>),
+    /// As many as the accuracy of the peak needs.
+    Automatic,
+}
+
+impl<'de> Deserialize<'de> for Harmonics {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let typed = toml::Value::deserialize(deserializer)?;
+        // A flag or a field that takes a list makes one of the word.
+        let alone = match typed.as_array().map(Vec::as_slice) {
+            Some([only]) => only,
+            _ => &typed,
+        };
+        if alone.as_str() == Some("auto") {
+            return Ok(Self::Automatic);
+        }
+        typed.try_into().map(Self::Listed).map_err(|_| {
+            de::Error::custom(
+                "these are no harmonics; give a list of whole numbers such as [1, 3], or \"auto\"",
+            )
+        })
+    }
+}
 
 #[derive(Clone, Debug, PartialEq, Deserialize, Serialize)]
 #[serde(deny_unknown_fields)]
@@ -69,7 +136,7 @@ impl FrfTable {
 
     fn check_harmonics(&self) -> Checked {
         const KEY: &str = "frf.harmonics";
-        let Some(given) = &self.harmonics else { return Ok(()) };
+        let Some(Harmonics::Listed(given)) = &self.harmonics else { return Ok(()) };
         given.iter().try_for_each(|&harmonic| within(KEY, harmonic, 0..=HIGHEST_HARMONIC))?;
         let is_usable =
             given.contains(&1) && given.is_sorted_by(|a, b| a < b) && given.len() <= MOST_HARMONICS;

@@ -1,10 +1,12 @@
 //! The session's keys, as `docs/session.md` lists them, and the table of each analysis.
 
+mod damping;
 mod frf;
 mod properties;
 mod structure;
 mod table;
 
+pub(crate) use damping::*;
 pub(crate) use frf::*;
 pub(crate) use properties::*;
 pub(crate) use structure::*;
@@ -14,6 +16,7 @@ use crate::analysis::calibration::Pairing;
 use crate::analysis::reduction::{Method, Neighbours};
 use crate::limits::{MOST_SAMPLES, MOST_TIME_STEPS};
 use crate::session::units::*;
+use crate::system::Kinematic;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 use table::{MODE_NUMBERS, table};
@@ -55,10 +58,15 @@ pub(crate) struct Schema {
     pub parameters: Vec<ParameterTable>,
     pub force: Option<Place>,
     #[serde(default)]
+    pub forces: Vec<Place>,
+    pub base: Option<BaseTable>,
+    #[serde(default)]
     pub sensors: Vec<Place>,
 
     #[serde(default)]
     pub damping: DampingTable,
+    #[serde(default)]
+    pub dampers: Vec<DamperTable>,
     #[serde(default)]
     pub knees: KneeTable,
     #[serde(default)]
@@ -86,14 +94,39 @@ impl Schema {
         self.matrices.is_none()
     }
 
-    /// Whether there are joints, and a force to work them.
+    /// Whether there is a force, several, or a moving base.
+    pub fn is_excited(&self) -> bool {
+        self.force.is_some() || !self.forces.is_empty() || self.base.is_some()
+    }
+
+    /// The key that gives the load.
+    pub fn load_key(&self) -> &'static str {
+        match self.base {
+            Some(_) => "base",
+            None if self.forces.is_empty() => "force",
+            None => "forces",
+        }
+    }
+
+    /// What the base's level is of, if the base moves.
+    pub fn base_quantity(&self) -> Option<Kinematic> {
+        self.base.as_ref().map(|base| base.quantity)
+    }
+
+    /// Whether there are joints, and a load to work them.
     pub fn is_nonlinear(&self) -> bool {
-        !self.joints.is_empty() && self.force.is_some()
+        !self.joints.is_empty() && self.is_excited()
     }
 
     pub fn is_damped(&self) -> bool {
-        let has_matrix = self.matrices.as_ref().is_some_and(|table| table.damping.is_some());
-        has_matrix || self.damping != DampingTable::default()
+        self.has_spread_damping() || self.damping.modal.is_some() || !self.dampers.is_empty()
+    }
+
+    /// Whether it gives damping that is neither of single modes nor of single points.
+    pub fn has_spread_damping(&self) -> bool {
+        self.damping.damps_every_mode()
+            || self.matrices.as_ref().is_some_and(|table| table.damping.is_some())
+            || self.materials.values().any(|material| material.loss_factor.is_some())
     }
 
     /// Every table but those of the structure.
@@ -104,10 +137,29 @@ impl Schema {
         self.calibration.check()?;
         self.sweeps.check()?;
         self.frf.check(self.sensors.len())?;
+        self.check_levels()?;
         self.damping.check()?;
         self.backbone.check()?;
         self.transient.check()?;
         self.reduction.check()
+    }
+
+    /// A level that was typed with a unit must be of the kind that the session drives by.
+    fn check_levels(&self) -> Checked {
+        let check = |key: &str, level: &Level, quantity: Option<Kinematic>| {
+            let wanted = Kinematic::unit(quantity);
+            let typed = level.unit.unwrap_or(wanted);
+            let name = quantity.map_or("force", Kinematic::name);
+            let advice =
+                format!("this level is in {typed}, but it sets the {name}; give it in {wanted}");
+            require(typed == wanted, key, &advice)
+        };
+        let driven = self.frf.control.motion().or(self.base_quantity());
+        self.frf.levels.iter().try_for_each(|level| check("frf.levels", level, driven))?;
+        self.knees
+            .force
+            .iter()
+            .try_for_each(|level| check("knees.force", level, self.base_quantity()))
     }
 }
 
@@ -160,7 +212,18 @@ impl SweepTable {
     }
 }
 
+#[derive(Clone, Copy, Debug, Default, PartialEq, Deserialize, Serialize)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum BackboneKind {
+    /// Free vibration, with a negative damping that makes up for the losses.
+    #[default]
+    Periodic,
+    /// Forced, with the response held in quadrature.
+    PhaseResonance,
+}
+
 table!(BackboneTable {
+    kind: BackboneKind = BackboneKind::Periodic,
     /// The largest joint deformation of the linear mode at each end, in knees.
     knees: [Positive; 2] = [Positive(0.1), Positive(1000.0)],
 });
@@ -178,6 +241,19 @@ pub(crate) enum LoadKind {
     Sine,
     Sweep,
     RingDown,
+    Impact,
+    History,
+}
+
+impl LoadKind {
+    pub fn is_aperiodic(self) -> bool {
+        matches!(self, Self::Impact | Self::History)
+    }
+
+    /// Whether the structure is left to itself for most of the run.
+    pub fn is_free(self) -> bool {
+        matches!(self, Self::RingDown | Self::Impact)
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Deserialize, Serialize)]
@@ -195,6 +271,10 @@ table!(TransientTable {
     amplitude: Option<Size> = None,
     sweep_to: Option<Frequency> = None,
     duration: Option<Duration> = None,
+    /// How long an impact lasts.
+    pulse: Option<Duration> = None,
+    /// The table of a history.
+    file: Option<String> = None,
     steps_per_period: usize = 128,
     periods: usize = 400,
     tolerance: Positive = Positive(1e-4),

@@ -1,41 +1,17 @@
-//! The keys for what a structure has beside its mesh: damping, joint laws and measurements.
+//! The keys for what a structure has beside its mesh: joint laws and measurements.
 
 use super::structure::Position;
-use super::table::{Checked, MODE_NUMBERS, require, table, within};
+use super::table::{Checked, MODE_NUMBERS, table, within};
 use crate::session::units::*;
 use crate::system::JointKind;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 
-table!(DampingTable {
-    ratios: Vec<ModalRatio> = Vec::new(),
-    alpha: Option<NonNegative> = None,
-    beta: Option<NonNegative> = None,
+table!(KneeTable {
+    /// With a moving base, its level.
+    force: Option<Level> = None,
+    mode: usize = 1,
 });
-
-#[derive(Clone, Debug, PartialEq, Deserialize, Serialize)]
-#[serde(deny_unknown_fields)]
-pub(crate) struct ModalRatio {
-    pub frequency: Option<Frequency>,
-    pub mode: Option<usize>,
-    pub ratio: DampingRatio,
-}
-
-impl DampingTable {
-    pub(super) fn check(&self) -> Checked {
-        for (index, ratio) in self.ratios.iter().enumerate() {
-            let key = format!("damping.ratios.{index}");
-            let has_one_place = ratio.frequency.is_some() != ratio.mode.is_some();
-            require(has_one_place, &key, "give either `frequency` or `mode` with each ratio")?;
-            within(&format!("{key}.mode"), ratio.mode, MODE_NUMBERS)?;
-        }
-        let has_factors = self.alpha.is_some() || self.beta.is_some();
-        let advice = "give either `ratios` or `alpha` and `beta`, not both";
-        require(!has_factors || self.ratios.is_empty(), "damping", advice)
-    }
-}
-
-table!(KneeTable { force: Force = Force(1.0), mode: usize = 1 });
 
 pub(crate) type LawParameters = BTreeMap<String, Number>;
 

@@ -3,6 +3,7 @@
 use crate::fe::parameter::Kind;
 use crate::formats::matrix::Role;
 use crate::session::units::*;
+use crate::system::Kinematic;
 use serde::de::{self, Deserializer};
 use serde::{Deserialize, Serialize};
 
@@ -39,6 +40,7 @@ pub(crate) struct MaterialTable {
     pub modulus: Modulus,
     pub poisson: Poisson,
     pub density: Density,
+    pub loss_factor: Option<LossFactor>,
 }
 
 #[derive(Clone, Debug, Deserialize, Serialize)]
@@ -234,6 +236,18 @@ pub(crate) struct Place {
     pub node: Option<i64>,
     pub dof: Option<usize>,
     pub direction: Option<Direction>,
+    /// Of the level, for one of several forces.
+    pub share: Option<Number>,
+}
+
+/// Supports that move together.
+#[derive(Clone, Debug, Deserialize, Serialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct BaseTable {
+    pub direction: Option<Direction>,
+    /// For matrices: how far each row moves with the base.
+    pub influence: Option<Vec<Number>>,
+    pub quantity: Kinematic,
 }
 
 #[derive(Clone, Debug, PartialEq, Deserialize, Serialize)]

@@ -1,5 +1,6 @@
 //! The edits that take a bare deck to a nonlinear response, for the workbench and for `init`.
 
+mod damping;
 mod instruments;
 mod joints;
 mod starter;
@@ -8,12 +9,11 @@ pub(crate) use instruments::Site;
 pub(crate) use starter::{deck_table, starter_text};
 
 use super::Session;
-use super::document::{parse_list, parse_value, value_text};
-use super::schema::DampingTable;
+use super::document::{parse_value, value_text};
 use crate::error::{Error, Result};
 use starter::ASSUMED;
 use std::path::Path;
-use toml_edit::{Array, InlineTable, Value};
+use toml_edit::Value;
 
 /// A key, and its new value or none.
 type Edit = (String, Option<Value>);
@@ -50,38 +50,6 @@ impl Session {
         };
         let edits: Vec<Edit> = UNIT_KEYS.into_iter().zip([length, force]).map(edit).collect();
         self.with_text(&self.edited(&edits)?.text.replace(ASSUMED, ""))
-    }
-
-    /// The ratio and its modes, if the damping is no more than one ratio at some modes.
-    pub fn uniform_damping(&self) -> Option<(f64, Vec<usize>)> {
-        let ratios = &self.data.damping.ratios;
-        let ratio = ratios.first()?.ratio;
-        let modes = ratios.iter().map(|entry| entry.mode.filter(|_| entry.ratio == ratio));
-        Some((ratio.0, modes.collect::<Option<_>>()?))
-    }
-
-    /// Both as they were typed. With no ratio the ratios are removed.
-    pub fn with_damping(&self, ratio: &str, modes: &str) -> Result<Self> {
-        if ratio.trim().is_empty() {
-            let session = self.edited(&[("damping.ratios".into(), None)])?;
-            let is_empty = session.data.damping == DampingTable::default();
-            return if is_empty {
-                session.edited(&[("damping".into(), None)])
-            } else {
-                Ok(session)
-            };
-        }
-        let modes = parse_list(if modes.trim().is_empty() { "1" } else { modes });
-        let entry = |mode: &Value| {
-            let mode = mode.clone().decorated(" ", "");
-            InlineTable::from_iter([("mode", mode), ("ratio", parse_value(ratio))])
-        };
-        let entries: Array = modes.as_array().into_iter().flatten().map(entry).collect();
-        self.edited(&[
-            ("damping.alpha".into(), None),
-            ("damping.beta".into(), None),
-            ("damping.ratios".into(), Some(entries.into())),
-        ])
     }
 
     /// The text for a copy in `folder`. A deck within that folder is named from there, so that

@@ -51,7 +51,7 @@ pub(crate) fn starter_text(deck: &Deck, path: &Path) -> String {
         "\n# [force]\n# grid = {grid}\n# direction = \"z\"\n\
          \n# [[sensors]]\n# grid = {grid}\n# direction = \"z\"\n\
          \n# [damping]\n# ratios = [{{ mode = 1, ratio = \"1 %\" }}]\n\
-         \n# [frf]\n# levels = {LEVELS:?}\n"
+         \n[frf]\nharmonics = \"auto\"\n# levels = {LEVELS:?}\n"
     );
     text
 }

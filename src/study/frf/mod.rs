@@ -1,27 +1,28 @@
 //! One nonlinear frequency response, on the full model or a reduced one.
 
+mod peaks;
 mod review;
+mod tracing;
 
+pub(crate) use peaks::{ListedPeak, Peak};
 pub(super) use review::CUTOFF_MARGIN;
 
 use super::condensed::Condensed;
-use super::reduced::{Reduced, Reduction};
-use super::reference::Reference;
+use super::reduced::Reduction;
+use super::reference::{Losses, Reference};
 use super::stage::{Planned, Stage, Step, only_if};
 use super::{Job, Key, Study, key};
-use crate::analysis::harmonic::branch::{self, Branch, Sweep};
-use crate::analysis::harmonic::{
-    Alternating, Fourier, Nonlinearity, Point, Problem, element_amplitudes,
-};
+use crate::analysis::harmonic::branch::Branch;
+use crate::analysis::harmonic::{Fourier, Point, element_amplitudes};
 use crate::analysis::reduction::condensation::Conditioning;
 use crate::analysis::reduction::{Method, Neighbours};
 use crate::error::Result;
 use crate::numerics::vector;
 use crate::progress::Progress;
-use crate::system::HarmonicLoad;
+use crate::system::{Control, HarmonicLoad, Kinematic};
 use serde::{Deserialize, Serialize};
 use std::sync::Arc;
-use std::time::Instant;
+use tracing::Tracing;
 
 #[derive(Clone, PartialEq, Debug, Serialize, Deserialize)]
 pub(crate) struct FrfJob {
@@ -30,6 +31,12 @@ pub(crate) struct FrfJob {
     pub level: f64,
     pub method: Method,
     pub neighbours: Neighbours,
+    /// What is held at the level, if not the load.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub control: Option<Kinematic>,
+    /// In place of the session's; it counts from 0.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub sensor: Option<usize>,
 }
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -46,15 +53,11 @@ pub(crate) struct Response {
     /// As measured when the result was computed. A reduced model's set-up follows the full one's.
     pub setup_seconds: f64,
     pub trace_seconds: f64,
-}
-
-/// Against the damped linear peak at the same sensor.
-#[derive(Clone, Copy)]
-pub(crate) struct Peak<'a> {
-    pub point: &'a Point,
-    pub shift_percent: f64,
-    pub ratio: f64,
-    pub is_located: bool,
+    #[serde(default)]
+    pub peaks: Vec<ListedPeak>,
+    /// How far twice the harmonics move a peak, relatively; `None` if that is not known.
+    #[serde(default)]
+    pub truncation_error: Option<f64>,
 }
 
 impl Response {
@@ -74,19 +77,49 @@ impl Response {
         self.peak().filter(|peak| peak.is_located)
     }
 
-    pub fn located_shift(&self) -> Option<f64> {
-        self.located_peak().map(|peak| peak.shift_percent)
+    /// The located peak, if it is the resonance of the job's own mode.
+    pub fn own_peak(&self) -> Option<Peak<'_>> {
+        self.located_peak().filter(|peak| peak.mode == self.job.mode && peak.harmonic == 1)
     }
 
+    pub fn located_shift(&self) -> Option<f64> {
+        self.own_peak().map(|peak| peak.shift_percent)
+    }
+
+    /// The peak of the job's mode, or failing that the largest response.
     pub fn peak(&self) -> Option<Peak<'_>> {
-        let point = self.branch.points.get(self.branch.peak?)?;
-        let linear = &self.reference.resonance;
-        Some(Peak {
-            point,
-            shift_percent: 100.0 * (point.frequency_hz / linear.peak_hz - 1.0),
-            ratio: point.sensors[linear.sensor].norm() / (self.job.level * linear.receptance),
+        let index = self.branch.peak?;
+        let unlisted = ListedPeak {
+            point: index,
+            mode: self.job.mode,
+            harmonic: 1,
+            linear: self.reference.resonance.clone(),
             is_located: self.branch.is_peak_located,
-        })
+        };
+        let listed = self.peaks.iter().find(|peak| peak.point == index);
+        listed.unwrap_or(&unlisted).of(self)
+    }
+
+    /// Every resonance on the branch, from its low-frequency end.
+    pub fn all_peaks(&self) -> Vec<Peak<'_>> {
+        if self.peaks.is_empty() {
+            return self.located_peak().into_iter().collect();
+        }
+        self.peaks.iter().filter_map(|peak| peak.of(self)).collect()
+    }
+
+    /// The force at a point, or the level of a moving base.
+    pub fn load_at(&self, point: &Point) -> f64 {
+        point.force.unwrap_or(self.job.level)
+    }
+
+    /// What the job's level is of, unless that is a force.
+    pub fn level_quantity(&self) -> Option<Kinematic> {
+        self.job.control.or(self.reference.base)
+    }
+
+    pub fn losses(&self, point: &Point) -> Option<Losses> {
+        self.reference.losses(point, &self.harmonics)
     }
 }
 
@@ -99,18 +132,20 @@ impl Study {
             level,
             method: data.frf.method,
             neighbours: data.reduction.neighbours,
+            control: data.frf.control.motion(),
+            sensor: None,
         }
     }
 
     /// The highest level that the session lists.
     pub fn top_level(&self) -> f64 {
-        vector::maximum(self.session.data.frf.levels.iter().map(|level| level.0))
+        vector::maximum(self.session.data.frf.levels.iter().map(|level| level.value))
     }
 
     /// The case to show first: the last mode, at the level just above the middle of the list.
     pub fn featured(&self) -> (usize, f64) {
         let frf = &self.session.data.frf;
-        (frf.modes[frf.modes.len() - 1], frf.levels[frf.levels.len() / 2].0)
+        (frf.modes[frf.modes.len() - 1], frf.levels[frf.levels.len() / 2].value)
     }
 
     /// The first of the session's laws that has a Taylor series.
@@ -134,7 +169,7 @@ impl Study {
         let mut jobs = Vec::new();
         for (law, mode) in self.laws_and_modes() {
             for level in &self.session.data.frf.levels {
-                jobs.push(self.frf_job(law, mode, level.0));
+                jobs.push(self.frf_job(law, mode, level.value));
             }
         }
         jobs
@@ -142,8 +177,12 @@ impl Study {
 }
 
 impl FrfJob {
-    pub fn load(&self) -> HarmonicLoad {
-        HarmonicLoad::new(self.level)
+    /// `sensor` is the branch's own.
+    pub fn load(&self, sensor: usize) -> HarmonicLoad {
+        HarmonicLoad::controlled(
+            self.level,
+            self.control.map(|quantity| Control { quantity, sensor }),
+        )
     }
 
     pub(super) fn reduction(&self, reference: &Reference) -> Reduction {
@@ -158,8 +197,12 @@ impl FrfJob {
 
     pub(super) fn condensed(&self, study: &Study, progress: &Progress) -> Result<Arc<Condensed>> {
         study.recipe(&self.law)?;
-        let top = study.band(self.mode).map_or(0.0, vector::maximum);
-        study.condensed_for(self.mode, top, study.kept_modes(self.method), progress)
+        study.condensed_for(self.mode, self.top_hz(study), study.kept_modes(self.method), progress)
+    }
+
+    /// Of the band, if the session gives one.
+    fn top_hz(&self, study: &Study) -> f64 {
+        study.band(self.mode).map_or(0.0, vector::maximum)
     }
 }
 
@@ -176,7 +219,7 @@ impl Job for FrfJob {
     type Output = Response;
 
     const KIND: &'static str = "frf";
-    const VERSION: u32 = 2;
+    const VERSION: u32 = 3;
 
     fn inputs(&self, study: &Study) -> Result<Key> {
         let attachments = study.session.data.reduction.attachments;
@@ -185,6 +228,8 @@ impl Job for FrfJob {
             law = self.law,
             mode = self.mode,
             level = self.level,
+            control = self.control,
+            sensor = self.sensor,
             band = study.band(self.mode),
             method = self.method,
             kept_modes = study.kept_modes(self.method),
@@ -203,69 +248,26 @@ impl Job for FrfJob {
         progress: &Progress,
         on_partial: &dyn Fn(&Response),
     ) -> Result<Response> {
-        let settings = &study.session.data.frf;
-        let condensed = self.condensed(study, progress)?;
-        let joints = study.joint_laws(&condensed, &self.law)?;
-        let alternating =
-            Alternating::new(&joints, study.fourier(&joints)?, settings.warm_up_cycles);
-        let reference = study.reference(&condensed, &joints, self.mode, progress)?;
-        let started = Instant::now();
-        let reduced =
-            Reduced::new(study, self.reduction(&reference), &condensed, &joints, progress)?;
-        let mut response = Response {
-            job: self.clone(),
-            reference: reference.clone(),
-            harmonics: alternating.layout().fourier.harmonics.clone(),
-            samples: alternating.layout().fourier.samples,
-            branch: Branch::default(),
-            vectors: reduced.as_ref().map(|reduced| reduced.receptance.data.eigenvalues.len()),
-            half_bandwidth: reduced
-                .as_ref()
-                .and_then(|reduced| Some(reduced.neighbourhood.as_ref()?.half_bandwidth)),
-            conditioning: None,
-            setup_seconds: if reduced.is_some() {
-                started.elapsed().as_secs_f64()
-            } else {
-                condensed.setup_seconds
-            },
-            trace_seconds: 0.0,
-        };
-        let full = Problem {
-            receptance: condensed.receptance.as_ref(),
-            nonlinearity: &alternating,
-            neighbourhood: None,
-            tolerance: settings.tolerance.0,
-            progress,
-        };
-        let problem = reduced.as_ref().map_or(full, |reduced| reduced.problem(full));
-        let band = reference.band;
-        let elements = &alternating.layout().blocks;
-        let started = Instant::now();
-        let sweep = Sweep {
-            load: self.load(),
-            band,
-            is_open_ended: reference.is_band_automatic,
-            sensor: response.sensor(),
-            step: settings.step.0,
-            elements,
-        };
-        response.branch = branch::trace(problem, sweep, &mut |point| {
-            let share = (point.frequency_hz - band[0]) / (band[1] - band[0]);
-            let _ = progress.report("tracing", share);
-            response.branch.points.push(point.clone());
-            on_partial(&response);
-        })?;
-        response.trace_seconds = started.elapsed().as_secs_f64();
-        if let Some(reduced) = &reduced {
-            response.conditioning =
-                reduced.assess(&mut response.branch, &joints, &alternating.layout().fourier)?;
+        let joints = study.joint_laws(&*self.condensed(study, progress)?, &self.law)?;
+        let tracing = Tracing { study, job: self, joints: &joints, progress, on_partial };
+        if study.chooses_harmonics() && self.method != Method::Condensed {
+            // Those of the full model, so that the two compare.
+            let full = study.run(&Self { method: Method::Condensed, ..self.clone() }, progress)?;
+            return tracing.with_harmonics(&full.harmonics);
         }
-        if response.vectors.is_none() {
-            review::check_sampling(&mut response, &joints, settings.warm_up_cycles, full)?;
+        let mut response = tracing.with_harmonics(&study.harmonics(&joints))?;
+        while let Some(more) =
+            study.more_harmonics(&response.harmonics, response.truncation_error, &joints)
+        {
+            let mut finer = tracing.with_harmonics(&more)?;
+            if response.branch.is_complete && !finer.branch.is_complete {
+                break;
+            }
+            finer.trace_seconds += response.trace_seconds;
+            response = finer;
         }
-        response.branch.warnings.extend(study.harmonics_warning(&joints));
-        review::add_warnings(&mut response, &condensed);
-        review::cover_with_linear_curve(&mut response, &condensed, progress)?;
+        let warning = study.truncation_warning(&response.harmonics, response.truncation_error);
+        response.branch.warnings.extend(warning);
         Ok(response)
     }
 }

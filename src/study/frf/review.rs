@@ -1,12 +1,13 @@
 //! What is checked once a branch is traced, so that a doubtful peak is not shown in silence.
 
 use super::{Peak, Response};
-use crate::analysis::harmonic::{Alternating, Forced, Fourier, Problem};
+use crate::analysis::harmonic::branch::Traced;
+use crate::analysis::harmonic::{Alternating, Forced, Fourier, Nonlinearity, Problem};
 use crate::analysis::joints::JointLaws;
 use crate::analysis::linear;
 use crate::error::Result;
 use crate::numerics::failure::optional;
-use crate::numerics::{radians, vector};
+use crate::numerics::vector;
 use crate::progress::Progress;
 use crate::study::condensed::Condensed;
 use crate::study::reference::CURVE_POINTS;
@@ -29,23 +30,28 @@ const OVERHANG: [f64; 2] = [0.97, 1.03];
 /// Solves the peak of `traced` again, with more samples and another warm-up cycle.
 pub(super) fn check_sampling(
     response: &mut Response,
+    branch: &Traced,
     joints: &JointLaws,
     warm_up_cycles: usize,
     traced: Problem<'_>,
 ) -> Result<()> {
-    let Some(peak) = response.located_peak() else { return Ok(()) };
+    let Some((index, peak)) =
+        response.branch.peak.zip(response.located_peak()).filter(|(_, peak)| peak.harmonic == 1)
+    else {
+        return Ok(());
+    };
     let samples = response.samples;
     let fourier = Fourier::new(&response.harmonics, 2 * samples + 2);
     let alternating = Alternating::new(joints, fourier, warm_up_cycles + 1);
     let finer = Problem { nonlinearity: &alternating, tolerance: SAMPLING_TOLERANCE, ..traced };
 
     finer.progress.log(format_args!("solving the peak again with more samples"));
-    let mut curve = Forced::new(finer, response.job.load());
-    let solution =
-        curve.solve_at_phase(&peak.point.joint_harmonics(), radians(peak.point.frequency_hz));
-    let solution = optional(solution, finer.progress)?;
     let sensor = response.sensor();
-    let change = (curve.amplitude(sensor) / peak.point.sensors[sensor].norm() - 1.0).abs();
+    let mut curve = Forced::new(finer, response.job.load(sensor));
+    let (guess, omega) = branch.solutions[index].split_at(branch.solutions[index].len() - 1);
+    let solution = optional(curve.solve_at_phase(guess, omega[0]), finer.progress)?;
+    let gain = curve.gain(sensor, alternating.layout().fourier.fundamental());
+    let change = (gain / peak.point.gain(sensor) - 1.0).abs();
     if solution.is_some() && change > SAMPLING_WARNING {
         response.branch.warnings.push(format!(
             "the peak moves by {:.1} % with more than {samples} samples and a longer warm-up; raise `samples` or `warm_up_cycles`",
@@ -62,6 +68,7 @@ pub(super) fn add_warnings(response: &mut Response, condensed: &Condensed) {
     }
     warnings.extend(beyond_rigid_joints(response));
     if let Some(peak) = response.peak()
+        && response.peaks.iter().all(|listed| Some(listed.point) != response.branch.peak)
         && is_of_a_lower_mode(peak, response, condensed)
     {
         warnings.push(format!(

@@ -3,23 +3,19 @@
 use super::{Transient, TransientJob};
 use crate::analysis::harmonic::{Alternating, Forced, Nonlinearity, Point, Problem};
 use crate::analysis::joints::JointLaws;
-use crate::analysis::reduction::{Method, Neighbours, basis};
-use crate::analysis::transient::{
-    self, FullOrder, History, LoadCase, Newmark, PeriodicLoads, ReducedOrder, Structure, Waveform,
-};
-use crate::error::{Error, Result};
-use crate::limits::{MOST_SAMPLES, MOST_TIME_STEPS};
+use crate::analysis::transient::{History, LoadCase, PeriodicLoads, Waveform};
+use crate::error::Result;
+use crate::limits::MOST_SAMPLES;
 use crate::numerics::failure::{Attempt, Failure, optional};
 use crate::numerics::{Complex, radians};
 use crate::progress::Progress;
-use crate::session::schema::{Fastening, LoadKind, Onset};
 use crate::study::Study;
 use crate::study::condensed::{Condensed, JointScales};
-use crate::study::frf::{FrfJob, Response};
+use crate::study::frf::Response;
+use crate::study::reference::Reference;
 use crate::system::HarmonicLoad;
 use std::f64::consts::TAU;
 use std::sync::Arc;
-use std::time::Instant;
 
 /// A gap between the two solutions past this share is warned of.
 const WARNED_DISAGREEMENT: f64 = 0.03;
@@ -27,9 +23,6 @@ const WARNED_DISAGREEMENT: f64 = 0.03;
 const START_PERTURBATION: f64 = 1.002;
 /// A first harmonic that ends within this share of where it started has held.
 const HOLDING_TOLERANCE: f64 = 0.1;
-/// On each step's Newton iteration.
-const FULL_ORDER_TOLERANCE: f64 = 1e-8;
-const REDUCED_ORDER_TOLERANCE: f64 = 3e-5;
 /// On the harmonic balance, far below any gap that the comparison can show.
 const BALANCE_TOLERANCE: f64 = 1e-9;
 /// A period error of this share of the damping ratio can throw a response off a stable point.
@@ -37,13 +30,6 @@ const HARMFUL_DETUNING: f64 = 0.25;
 /// A point is watched for this share of the time in which its motion would decay by e. The
 /// perturbation then passes the default tolerance if it grows at a fifth of the rate of that decay.
 const WATCHED_DECAY_TIMES: f64 = 0.25;
-/// Unless a duration is given, a sweep lasts this many periods of its highest frequency.
-const SWEEP_PERIODS: f64 = 600.0;
-/// Of its lowest frequency. The message that refuses a sweep spells this number out.
-const FEWEST_SWEEP_PERIODS: f64 = 4.0;
-/// Past this share of an omitted mode's frequency, that mode is no longer quasi-static.
-const QUASI_STATIC_SHARE: f64 = 0.8;
-
 /// What a run is set up from.
 pub(super) struct TimeIntegration<'a> {
     pub study: &'a Study,
@@ -51,6 +37,7 @@ pub(super) struct TimeIntegration<'a> {
     pub condensed: &'a Condensed,
     pub joints: &'a JointLaws,
     pub alternating: Alternating,
+    pub reference: &'a Reference,
     pub mode: usize,
     pub progress: &'a Progress,
 }
@@ -58,81 +45,23 @@ pub(super) struct TimeIntegration<'a> {
 /// A solution of the harmonic balance.
 struct Balance {
     point: Point,
-    /// The joint harmonics in knees, and then ω.
+    /// The joint harmonics in knees come first.
     unknowns: Vec<f64>,
 }
 
 impl TimeIntegration<'_> {
     /// At the job's law and level.
-    fn frequency_response(&self) -> Result<Arc<Response>> {
-        let job = FrfJob {
-            law: self.job.law.clone(),
-            mode: self.mode,
-            level: self.job.level,
-            method: Method::Condensed,
-            neighbours: Neighbours::All,
-        };
-        self.study.run(&job, self.progress)
-    }
-
-    fn peak_hz(&self) -> Result<f64> {
-        let branch = &self.frequency_response()?.branch;
-        let peak = branch.peak.ok_or_else(|| {
-            Error::analysis("the branch has no peak to start at; give a frequency")
-        })?;
-        Ok(branch.points[peak].frequency_hz)
-    }
-
-    /// Unless the session says otherwise, it runs to the farther end of the band.
-    fn sweep(&self, from_hz: f64, [low, high]: [f64; 2]) -> Result<Waveform> {
-        let settings = &self.study.session.data.transient;
-        let farther_end = if from_hz < (low + high) / 2.0 { high } else { low };
-        let to_hz = settings.sweep_to.map_or(farther_end, |to| to.0);
-        let highest_hz = from_hz.max(to_hz);
-        let duration = settings.duration.map_or(SWEEP_PERIODS / highest_hz, |duration| duration.0);
-        let steps = duration * highest_hz * settings.steps_per_period as f64;
-        let slowest_periods = duration * from_hz.min(to_hz);
-        if steps > MOST_TIME_STEPS as f64 || slowest_periods < FEWEST_SWEEP_PERIODS {
-            let message = format!(
-                "this sweep takes {steps:.1e} steps; give a duration of four periods or more, and at most {MOST_TIME_STEPS} steps"
-            );
-            return Err(self.study.session.fault("transient.duration", message));
-        }
-        Ok(Waveform::Sweep { to_hz, duration })
-    }
-
-    fn load_case(&self) -> Result<LoadCase> {
-        let job = self.job;
-        let settings = &self.study.session.data.transient;
-        let reference =
-            self.study.reference(self.condensed, self.joints, self.mode, self.progress)?;
-        let low = reference.band[0].min(reference.band[1]);
-        let high = reference.band[0].max(reference.band[1]);
-        let frequency_hz = match (job.frequency_hz, job.load) {
-            (Some(frequency), _) => frequency,
-            (None, LoadKind::Sweep) => low,
-            (None, _) => self.peak_hz()?,
-        };
-        let waveform = match job.load {
-            LoadKind::Sine => Waveform::Sine,
-            LoadKind::RingDown => Waveform::RingDown,
-            LoadKind::Sweep => self.sweep(frequency_hz, [low, high])?,
-        };
-        let is_from_rest = job.start == Onset::Rest && waveform != Waveform::RingDown;
-        Ok(LoadCase {
-            waveform,
-            load: HarmonicLoad::new(job.level),
-            frequency_hz,
-            is_from_rest,
-            sensor: reference.resonance.sensor,
-            most_periods: settings.periods,
-            still_periods: 0,
-            tolerance: settings.tolerance.0,
-        })
+    pub fn frequency_response(&self) -> Result<Arc<Response>> {
+        self.study.run(&self.job.frf_job(self.mode), self.progress)
     }
 
     /// The harmonic-balance solution from `guess`, or without one as reached from rest.
-    fn balance(&self, case: &LoadCase, guess: Option<Vec<f64>>) -> Attempt<Balance> {
+    fn balance(
+        &self,
+        case: &LoadCase<'_>,
+        load: HarmonicLoad,
+        guess: Option<Vec<f64>>,
+    ) -> Attempt<Balance> {
         let problem = Problem {
             receptance: self.condensed.receptance.as_ref(),
             nonlinearity: &self.alternating,
@@ -140,7 +69,7 @@ impl TimeIntegration<'_> {
             tolerance: BALANCE_TOLERANCE,
             progress: self.progress,
         };
-        let mut curve = Forced::new(problem, case.load);
+        let mut curve = Forced::new(problem, load);
         let omega = radians(case.frequency_hz);
         let unknowns = match guess {
             Some(guess) => curve.solve_at_frequency(&guess, omega)?,
@@ -152,14 +81,14 @@ impl TimeIntegration<'_> {
 
     /// Interpolated where the branch crosses the frequency. Of several crossings it takes the one
     /// nearest the job's amplitude, or else the highest.
-    fn guess_on_branch(&self, case: &LoadCase) -> Result<Option<Vec<f64>>> {
+    fn guess_on_branch(&self, case: &LoadCase<'_>) -> Result<Option<Vec<f64>>> {
         let response = self.frequency_response()?;
         let crossings = response.branch.points.windows(2).filter_map(|pair| {
             let before = &pair[0];
             let after = &pair[1];
             let share = (case.frequency_hz - before.frequency_hz)
                 / (after.frequency_hz - before.frequency_hz);
-            if !(0.0..=1.0).contains(&share) {
+            if !(0.0..=1.0).contains(&share) || after.follows_gap {
                 return None;
             }
             let blend = |a: f64, b: f64| a + share * (b - a);
@@ -170,7 +99,12 @@ impl TimeIntegration<'_> {
                 None => -amplitude,
             };
             let ends = before.joints.iter().zip(&after.joints);
-            let guess: Vec<f64> = ends.map(|(&a, &b)| blend(a.into(), b.into())).collect();
+            let mut guess: Vec<f64> = ends.map(|(&a, &b)| blend(a.into(), b.into())).collect();
+            guess.extend(
+                self.job
+                    .control
+                    .map(|_| blend(response.load_at(before), response.load_at(after)).ln()),
+            );
             Some((mismatch, guess))
         });
         Ok(crossings.min_by(|(a, _), (b, _)| a.total_cmp(b)).map(|(_, guess)| guess))
@@ -196,7 +130,7 @@ impl TimeIntegration<'_> {
     }
 
     /// The joint loads and the force that hold the structure in the motion of `balance`.
-    fn periodic_loads(&self, case: &LoadCase, balance: &Balance) -> Result<PeriodicLoads> {
+    fn periodic_loads(&self, case: &LoadCase<'_>, balance: &Balance) -> Result<PeriodicLoads> {
         let layout = self.alternating.layout();
         let omega = radians(case.frequency_hz);
         let forces = self.alternating.forces(&balance.unknowns[..layout.unknowns()], omega)?;
@@ -206,28 +140,33 @@ impl TimeIntegration<'_> {
         for (slot, &harmonic) in layout.fourier.harmonics.iter().enumerate() {
             let on_joints =
                 (0..layout.rows()).map(|row| layout.fourier.row(&joint_loads, row)[slot]);
-            let loads = on_joints.chain([case.load.harmonic(harmonic)]);
+            let force = if harmonic == 1 { case.amplitude(case.frequency_hz) } else { 0.0 };
+            let loads = on_joints.chain([force.into()]);
             harmonics.push((harmonic, loads.map(|load| load * scale).collect()));
         }
         Ok(PeriodicLoads { omega, harmonics })
     }
 
-    fn start_on_branch(&self, case: &LoadCase) -> Result<Balance> {
+    fn start_on_branch(&self, case: &LoadCase<'_>) -> Result<Balance> {
         let guess = self.guess_on_branch(case)?;
         let no_start = |reason: Failure| {
             format!(
                 "the harmonic balance has no solution to start from at this frequency: {reason}; start from rest"
             )
         };
-        self.balance(case, guess).map_err(|unsolved| unsolved.into_error(no_start))
+        self.balance(case, self.job.frf_job(self.mode).load(case.sensor), guess)
+            .map_err(|unsolved| unsolved.into_error(no_start))
     }
 
     pub fn run(&self, on_partial: &dyn Fn(&Transient)) -> Result<Transient> {
-        let mut case = self.load_case()?;
+        let table = self.load_table()?;
+        let mut case = self.load_case(table.as_ref())?;
+        let needs_balance = !case.is_from_rest || self.job.control.is_some();
+        let start = needs_balance.then(|| self.start_on_branch(&case)).transpose()?;
+        case.level = start.as_ref().and_then(|start| start.point.force).unwrap_or(case.level);
         let mut result = self.empty_result(&case);
         let mut periodic = None;
-        if !case.is_from_rest {
-            let start = self.start_on_branch(&case)?;
+        if let Some(start) = start.filter(|_| !case.is_from_rest) {
             let damping_ratio = self.damping_ratio(&start.point)?;
             case.still_periods = (WATCHED_DECAY_TIMES / (TAU * damping_ratio)) as usize;
             periodic = Some(self.periodic_loads(&case, &start)?);
@@ -239,19 +178,22 @@ impl TimeIntegration<'_> {
         if case.waveform == Waveform::Sine {
             self.compare_with_balance(&case, &mut result)?;
         }
-
+        let losses = result
+            .balance
+            .as_ref()
+            .and_then(|point| self.reference.losses(point, &result.harmonics));
+        result.balance_across_joints = losses.map(|losses| losses.across_joints);
+        let notes = self.load_notes(&case, &result.history);
         let warnings = &mut result.history.warnings;
+        warnings.extend(notes);
         if !case.is_from_rest || result.balance.is_some() {
             warnings.extend(self.study.harmonics_warning(self.joints));
         }
-        warnings.extend(self.condensed.data.warnings.iter().cloned());
-        if self.job.method == Method::Residual {
-            warnings.extend(self.basis_warning(highest_hz(&case)));
-        }
+        warnings.extend(self.reference.warnings.iter().cloned());
         Ok(result)
     }
 
-    fn empty_result(&self, case: &LoadCase) -> Transient {
+    fn empty_result(&self, case: &LoadCase<'_>) -> Transient {
         Transient {
             job: self.job.clone(),
             frequency_hz: case.frequency_hz,
@@ -267,40 +209,14 @@ impl TimeIntegration<'_> {
             holds: None,
             seconds_per_step: 0.0,
             seconds_per_solve: None,
+            base: self.reference.base,
+            force: self.job.control.map(|_| case.level),
+            balance_across_joints: None,
         }
     }
 
-    /// Fills in the history and the timings, on the reduced or the full model.
-    fn integrate(
-        &self,
-        case: LoadCase,
-        periodic: Option<PeriodicLoads>,
-        result: &mut Transient,
-        on_partial: &dyn Fn(&Transient),
-    ) -> Result<()> {
-        let steps_per_period = self.study.session.data.transient.steps_per_period;
-        let time_step = 1.0 / (highest_hz(&case) * steps_per_period as f64);
-        let template = result.clone();
-        let on_period = |history: &History| {
-            on_partial(&Transient { history: history.clone(), ..template.clone() })
-        };
-        let stepping =
-            Stepping { integration: self, case, time_step, periodic, on_period: &on_period };
-        (result.history, result.seconds_per_step) = if self.job.method == Method::Residual {
-            let kept = self.study.kept_vectors(self.condensed, Method::Residual, self.mode)?;
-            let reduced = basis::residual(&self.condensed.data, kept, radians(middle_hz(&case)));
-            stepping.run(ReducedOrder::new(&reduced, time_step), REDUCED_ORDER_TOLERANCE)?
-        } else {
-            let system = self.study.system(Fastening::Compliant, self.progress)?;
-            let structure = FullOrder::new(&system, time_step, self.progress)?;
-            result.seconds_per_solve = Some(structure.time_a_solve());
-            stepping.run(structure, FULL_ORDER_TOLERANCE)?
-        };
-        Ok(())
-    }
-
     /// Finds the balance that the response ended on, and tells whether that is where it started.
-    fn compare_with_balance(&self, case: &LoadCase, result: &mut Transient) -> Result<()> {
+    fn compare_with_balance(&self, case: &LoadCase<'_>, result: &mut Transient) -> Result<()> {
         let Some(&reached) = result.history.period.first_harmonic.get(case.sensor) else {
             return Ok(());
         };
@@ -313,7 +229,11 @@ impl TimeIntegration<'_> {
         let mut has_held = is_at_start(reached);
         let is_settled = result.history.is_complete;
         if !has_held {
-            let solved = self.balance(case, Some(self.guess_from(&result.history)));
+            let solved = self.balance(
+                case,
+                HarmonicLoad::new(case.level),
+                Some(self.guess_from(&result.history)),
+            );
             result.balance = optional(solved, self.progress)?.map(|balance| balance.point);
             // Newmark's period error alone can turn the phase of a lightly damped resonance.
             has_held = result.balance.as_ref().map(at_sensor).is_some_and(is_at_start);
@@ -371,55 +291,5 @@ impl TimeIntegration<'_> {
         Ok((period_error > allowed).then(|| format!(
             "the response left the point, but the time step's period error of {period_error:.1e} could have done that, so its stability is undecided; {advice}"
         )))
-    }
-
-    /// The reduced model holds the modes that it leaves out as a flexibility, which cannot resonate.
-    fn basis_warning(&self, top_hz: f64) -> Option<String> {
-        let data = &self.condensed.data;
-        let kept = self.study.kept_modes(Method::Residual);
-        let first_omitted = kept + 1;
-        let omitted_hz = data.frequency_hz(data.column(first_omitted).ok()?);
-        (top_hz > QUASI_STATIC_SHARE * omitted_hz).then(|| format!(
-            "the force reaches {top_hz:.0} Hz, and the basis lacks mode {first_omitted} at {omitted_hz:.0} Hz; raise `kept_modes` under `[reduction]`"
-        ))
-    }
-}
-
-fn highest_hz(case: &LoadCase) -> f64 {
-    match case.waveform {
-        Waveform::Sweep { to_hz, .. } => to_hz.max(case.frequency_hz),
-        _ => case.frequency_hz,
-    }
-}
-
-fn middle_hz(case: &LoadCase) -> f64 {
-    match case.waveform {
-        Waveform::Sweep { to_hz, .. } => (to_hz + case.frequency_hz) / 2.0,
-        _ => case.frequency_hz,
-    }
-}
-
-/// What the time steps need, whichever model they are taken on.
-struct Stepping<'a> {
-    integration: &'a TimeIntegration<'a>,
-    case: LoadCase,
-    time_step: f64,
-    periodic: Option<PeriodicLoads>,
-    on_period: &'a dyn Fn(&History),
-}
-
-impl Stepping<'_> {
-    /// The history, and the seconds that a step took.
-    fn run(&self, structure: impl Structure, tolerance: f64) -> Result<(History, f64)> {
-        let TimeIntegration { joints, condensed, progress, .. } = self.integration;
-        let ports = condensed.data.shapes.nrows();
-        let mut newmark = Newmark::new(structure, joints, ports, self.time_step, tolerance)?;
-        if let Some(periodic) = &self.periodic {
-            newmark.start(periodic)?;
-        }
-        let started = Instant::now();
-        let history = transient::run(&mut newmark, self.case, progress, self.on_period)?;
-        let seconds = started.elapsed().as_secs_f64() / history.steps.max(1) as f64;
-        Ok((history, seconds))
     }
 }

@@ -1,17 +1,22 @@
 //! A time integration, and the harmonic-balance solution that it checks.
 
 mod integration;
+mod loading;
+mod stepping;
 
 use super::condensed::JointScales;
+use super::frf::FrfJob;
 use super::stage::{Planned, Stage, Step, only_if};
 use super::{Job, Key, Study, key};
 use crate::analysis::harmonic::{Alternating, Point};
 use crate::analysis::reduction::Method;
+use crate::analysis::reduction::Neighbours;
 use crate::analysis::transient::History;
 use crate::error::Result;
 use crate::numerics::{hertz, vector};
 use crate::progress::Progress;
 use crate::session::schema::{LoadKind, Onset};
+use crate::system::Kinematic;
 use integration::TimeIntegration;
 use serde::{Deserialize, Serialize};
 
@@ -28,6 +33,11 @@ pub(crate) struct TransientJob {
     pub load: LoadKind,
     pub start: Onset,
     pub method: Method,
+    /// As in an [`FrfJob`]. The run is at the force that holds the level there.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub control: Option<Kinematic>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub sensor: Option<usize>,
 }
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -46,6 +56,30 @@ pub(crate) struct Transient {
     pub seconds_per_step: f64,
     /// Of the full model.
     pub seconds_per_solve: Option<f64>,
+    /// What the level is of, if the base moves.
+    #[serde(default)]
+    pub base: Option<Kinematic>,
+    /// The level of the load, where a controller has set it.
+    #[serde(default)]
+    pub force: Option<f64>,
+    /// In joules a cycle, of `balance`. `None` in a result of solver version 2 or older.
+    #[serde(default)]
+    pub balance_across_joints: Option<f64>,
+}
+
+impl TransientJob {
+    /// The branch of `mode` at this law and level.
+    fn frf_job(&self, mode: usize) -> FrfJob {
+        FrfJob {
+            law: self.law.clone(),
+            mode,
+            level: self.level,
+            method: Method::Condensed,
+            neighbours: Neighbours::All,
+            control: self.control,
+            sensor: self.sensor,
+        }
+    }
 }
 
 impl Transient {
@@ -92,6 +126,8 @@ impl Study {
             load: table.load,
             start,
             method: table.method,
+            control: self.session.data.frf.control.motion(),
+            sensor: None,
         }
     }
 }
@@ -118,7 +154,7 @@ impl Job for TransientJob {
     type Output = Transient;
 
     const KIND: &'static str = "transient";
-    const VERSION: u32 = 2;
+    const VERSION: u32 = 3;
 
     fn inputs(&self, study: &Study) -> Result<Key> {
         let data = &study.session.data;
@@ -130,6 +166,8 @@ impl Job for TransientJob {
             mode = self.mode.unwrap_or(data.frf.modes[0]),
             sweep_to = table.sweep_to,
             duration = table.duration,
+            pulse = table.pulse,
+            history = study.imports.digests.history,
             steps_per_period = table.steps_per_period,
             periods = table.periods,
             tolerance = table.tolerance,
@@ -156,14 +194,32 @@ impl Job for TransientJob {
         };
         let mode = self.mode.or(self.frequency_hz.map(nearest)).unwrap_or(named);
         let joints = study.joint_laws(&condensed, &self.law)?;
-        let alternating =
-            Alternating::new(&joints, study.fourier(&joints)?, data.frf.warm_up_cycles);
+        let meets_balance = match self.load {
+            LoadKind::Sine | LoadKind::RingDown => true,
+            LoadKind::Sweep => self.start == Onset::Branch,
+            LoadKind::Impact | LoadKind::History => false,
+        };
+        let harmonics = if study.chooses_harmonics() && meets_balance {
+            study.run(&self.frf_job(mode), progress)?.harmonics.clone()
+        } else {
+            study.harmonics(&joints)
+        };
+        let kept_modes = study.kept_modes(self.method);
+        let condensed =
+            study.condensed_for_harmonics(named, top_hz, kept_modes, &harmonics, progress)?;
+        let alternating = Alternating::new(
+            &joints,
+            study.fourier_of(&harmonics, &joints)?,
+            data.frf.warm_up_cycles,
+        );
+        let reference = study.reference(&condensed, &joints, mode, self.sensor, progress)?;
         TimeIntegration {
             study,
             job: self,
             condensed: &condensed,
             joints: &joints,
             alternating,
+            reference: &reference,
             mode,
             progress,
         }

@@ -2,8 +2,10 @@
 
 use super::{App, Request};
 use crate::error::Result;
+use crate::present::number;
 use crate::present::panel::{Content, Panel};
 use crate::present::terminal::natural_height;
+use crate::session::schema::ModalDamping;
 use crate::study::frf::Response;
 use crate::tui::dialog::{Dialog, Prompt, Purpose, Question};
 use crate::tui::keys::{self, Action};
@@ -115,6 +117,7 @@ impl App {
             Action::Pin => self.toggle_pin(),
             Action::CrossCheck => self.cross_check(),
             Action::Apply => self.apply_calibration()?,
+            Action::TakeDamping => self.toggle_measured_damping()?,
             Action::Undo => self.step_history(Step::Undo)?,
             Action::Redo => self.step_history(Step::Redo)?,
             Action::Export => self.prompt_to_export()?,
@@ -200,6 +203,28 @@ impl App {
         self.selection.start_amplitude = Some(point.sensors[cursor.response.sensor()].norm());
         self.tab = tabs::TIME;
         self.scheduler.is_requested = true;
+    }
+
+    fn toggle_measured_damping(&mut self) -> Result<()> {
+        let study = &self.workspace.study;
+        let session = &study.session;
+        if session.data.damping.modal == Some(ModalDamping::Measured) {
+            self.workspace.edit(session.edited(&[("damping.modal".into(), None)])?)?;
+            self.say("the modes no longer take their damping from the measured ones");
+            return Ok(());
+        }
+        // At resonance a loss factor is twice the damping ratio.
+        let ratios = study.measured_damping_ratios();
+        let mean_loss = 2.0 * ratios.iter().sum::<f64>() / ratios.len() as f64;
+        let rounded = number::significant(mean_loss, 2).parse().ok();
+        let loss_factor = rounded.filter(|_| !study.damps_every_mode());
+        self.workspace.edit(session.with_measured_damping(loss_factor)?)?;
+        let others = match loss_factor {
+            Some(factor) => format!("the others get their mean, as a loss factor of {factor}"),
+            None => "the others keep their own".into(),
+        };
+        self.say(format!("each paired mode has its measured damping, and {others}; u undoes it"));
+        Ok(())
     }
 
     fn apply_calibration(&mut self) -> Result<()> {

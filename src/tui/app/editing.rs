@@ -3,11 +3,13 @@
 use super::App;
 use crate::error::{Error, Result};
 use crate::limits::MOST_MODES;
+use crate::numerics::radians;
 use crate::present::views::projection::Projection;
 use crate::session::Session;
 use crate::session::document::{assignment, parse_list, parse_value};
+use crate::system::Kinematic;
 use crate::tui::dialog::{Dialog, Prompt, Purpose};
-use crate::tui::page::{Field, Pick, Target};
+use crate::tui::page::{Field, HARMONICS_KEY, Pick, Target};
 use crate::tui::tabs;
 use crossterm::event::{KeyCode, KeyEvent};
 use std::ops::Range;
@@ -64,11 +66,9 @@ impl App {
         let line = prompt.line();
         match &prompt.purpose {
             // What a field shows need not be a value, as "mixed" and "none" are not.
-            Purpose::Field(Target::Units | Target::Damping { .. } | Target::Keys(_))
-                if prompt.is_selected =>
-            {
-                Ok(())
-            }
+            Purpose::Field(
+                Target::Units | Target::Damping { .. } | Target::Keys(_) | Target::ModalRatio(_),
+            ) if prompt.is_selected => Ok(()),
             Purpose::Field(target) => self.assign(target, &line),
             Purpose::SetKey => {
                 let session = self.workspace.session().edited(&[assignment(&line)?])?;
@@ -116,6 +116,10 @@ impl App {
     fn edited_session(&self, target: &Target, text: &str) -> Result<Session> {
         let session = self.workspace.session();
         let (keys, value) = match target {
+            Target::ListKey(key) if key == HARMONICS_KEY && text.trim() == tabs::AUTOMATIC => {
+                return session.edited(&[(key.clone(), Some(tabs::AUTOMATIC.into()))]);
+            }
+            Target::ModalRatio(mode) => return session.with_modal_ratio(*mode, text),
             Target::ListKey(key) => (std::slice::from_ref(key), parse_list(text)),
             Target::Formula { key, .. } => (std::slice::from_ref(key), text.into()),
             Target::Key(key) => (std::slice::from_ref(key), parse_value(text)),
@@ -142,7 +146,10 @@ impl App {
     /// Also forgets the choices that belonged to the pick's last value.
     fn set_pick(&mut self, pick: Pick, value: &str) {
         self.selection.picks.insert(pick, value.to_owned());
-        if matches!(pick, Pick::Law | Pick::Mode | Pick::Level | Pick::Method) {
+        if pick == Pick::Control {
+            self.carry_level_over(value);
+        }
+        if matches!(pick, Pick::Law | Pick::Mode | Pick::Level | Pick::Method | Pick::Control) {
             self.selection.cursor = None;
         }
         if pick == Pick::Mode {
@@ -152,6 +159,25 @@ impl App {
             self.selection.start_amplitude = None;
         }
         self.scroll = 0;
+    }
+
+    /// A new `control` starts from what the point under the cursor has of it, to two digits.
+    fn carry_level_over(&mut self, control: &str) {
+        let motion = Kinematic::ALL.into_iter().find(|motion| motion.name() == control);
+        let is_own = motion == self.workspace.session().data.frf.control.motion();
+        let Some(cursor) = self.page.cursor.as_ref().filter(|_| !is_own) else {
+            self.selection.picks.remove(&Pick::Level);
+            return;
+        };
+        let point = cursor.point();
+        let level = match motion {
+            Some(motion) => {
+                point.sensors[cursor.response.sensor()].norm()
+                    / motion.displacement(radians(point.frequency_hz))
+            }
+            None => cursor.response.load_at(point),
+        };
+        self.selection.picks.insert(Pick::Level, format!("{level:.1e}"));
     }
 }
 

@@ -18,6 +18,7 @@ pub(super) fn build(builder: &mut Builder<'_>) {
         return;
     }
     add_fields(builder);
+    builder.offer_measured_damping();
     let Some(result) = builder.want("calibration", CalibrationJob) else { return };
     builder.show(&views, |_, view| {
         let panel = match view {

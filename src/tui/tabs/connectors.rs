@@ -87,7 +87,7 @@ fn joint_fields(builder: &mut Builder<'_>, chosen: &[JointCandidate]) {
         builder.field(label, value, options, Target::Keys(keys));
     }
     if session.data.joints.values().any(|group| group.slip_knee.is_none()) {
-        builder.key("knee force", "knees.force", number::short(session.data.knees.force.0), &[]);
+        builder.knee_level();
     }
 }
 

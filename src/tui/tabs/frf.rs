@@ -10,17 +10,19 @@ use crate::present::views::frf::{self, Measure, Overlay, slip};
 use crate::present::views::model;
 use crate::present::views::projection::Projection;
 use crate::present::{files, number};
+use crate::session::schema::{BackboneKind, Scale};
 use crate::study::backbone::BackboneJob;
 use crate::study::frf::{FrfJob, Response};
 use crate::study::measured_frfs::MeasuredCurve;
 use crate::study::outline::Outline;
-use crate::tui::builder::{Builder, Case};
+use crate::system::Kinematic;
+use crate::tui::builder::Builder;
 use crate::tui::keys::Action;
-use crate::tui::page::{Cursor, Page, Pick};
+use crate::tui::page::{Cursor, HARMONICS_KEY, Page, Pick};
 use crate::tui::scheduler::Launch;
 use std::sync::Arc;
 
-const VIEWS: [&str; 10] = [
+const VIEWS: [&str; 11] = [
     "curves",
     "slip map",
     "peaks",
@@ -28,12 +30,16 @@ const VIEWS: [&str; 10] = [
     "ratio",
     "harmonics",
     "energy",
+    "force",
     "with backbone",
     "backbone",
     "damping",
 ];
 const METHODS: [Method; 5] =
     [Method::Condensed, Method::Residual, Method::Enriched, Method::Modal, Method::Taylor];
+const BACKBONE_KINDS: [(&str, BackboneKind); 2] =
+    [("periodic", BackboneKind::Periodic), ("phase-locked", BackboneKind::PhaseResonance)];
+const VIEWS_WITH_BACKBONE: [&str; 3] = ["with backbone", "backbone", "damping"];
 /// The views that mark the cursor, and how many of its facts are read out under them.
 const VIEWS_WITH_CURSOR: [&str; 3] = ["curves", "slip map", "with backbone"];
 const READOUT_FACTS: usize = 4;
@@ -55,6 +61,8 @@ struct Choices {
     job: FrfJob,
     overlay: Family,
     ordinate: Ordinate,
+    /// `None` for the session's.
+    backbone_kind: Option<BackboneKind>,
     /// By default each branch's own.
     sensor: Option<usize>,
 }
@@ -71,10 +79,13 @@ pub(super) fn build(builder: &mut Builder<'_>) {
     let views = builder.views(&VIEWS, &["curves", "slip map", "shift", "peaks"]);
     let study = builder.study;
     let outline = builder.outline().unwrap_or_default();
-    let choices = Choices::add_fields(builder, &outline);
+    let choices = Choices::add_fields(builder, &outline, views[0]);
     let harmonics_field = builder.page.fields.len();
-    builder.list_key("harmonics", "frf.harmonics", [AUTOMATIC]);
+    builder.list_key("harmonics", HARMONICS_KEY, ["1, 3"]);
     builder.law_parameters(&choices.job.law, 1);
+    if views[0] == "energy" {
+        builder.key("damp joints", "damping.across_joints", true, &["true", "false"]);
+    }
 
     let branches = Branches::want(builder, &choices);
     if study.session.data.frf.harmonics.is_none()
@@ -94,6 +105,7 @@ pub(super) fn build(builder: &mut Builder<'_>) {
         }
         "harmonics" => branches.chosen.as_deref().map(frf::harmonic_content),
         "energy" => branches.chosen.as_deref().map(frf::energy),
+        "force" => (!branches.shown.is_empty()).then(|| frf::forces(&branches.shown)),
         "peaks" | "shift" | "ratio" => {
             let jobs = Family::LawsAndLevels.jobs(builder, &choices.job);
             let responses = non_empty(builder.want_all("peaks", jobs, Launch::Now))?;
@@ -137,12 +149,22 @@ fn remarks(response: &Response, outline: &Outline) -> Vec<String> {
 }
 
 impl Choices {
-    fn add_fields(builder: &mut Builder<'_>, outline: &Outline) -> Self {
+    /// How a curve is drawn, and which backbone, are offered only with the views that they change.
+    fn add_fields(builder: &mut Builder<'_>, outline: &Outline, main_view: &str) -> Self {
         let study = builder.study;
-        let Case { law, mode, level } = builder.case();
+        let case = builder.case();
         let overlay = builder.choose("overlay", Pick::Overlay, ["none", "laws", "levels"]);
         let overlay = [Family::Alone, Family::Laws, Family::Levels][overlay];
+        let before_ordinate = builder.page.fields.len();
         let ordinate = builder.ordinate();
+        if !matches!(main_view, "curves" | "with backbone") {
+            builder.page.fields.truncate(before_ordinate);
+        }
+        let own_kind = study.session.data.backbone.kind;
+        let kind = VIEWS_WITH_BACKBONE
+            .contains(&main_view)
+            .then(|| builder.choose_value("kind", Pick::BackboneKind, BACKBONE_KINDS, own_kind));
+        let backbone_kind = kind.filter(|&kind| kind != own_kind);
         let mut sensors = vec![AUTOMATIC];
         sensors.extend(outline.sensors.iter().map(|sensor| sensor.name.as_str()));
         let sensor = builder.choose("sensor", Pick::Sensor, sensors).checked_sub(1);
@@ -150,8 +172,8 @@ impl Choices {
         let mut methods = METHODS;
         methods.sort_by_key(|method| *method != study.session.data.frf.method);
         let method = methods[builder.choose("method", Pick::Method, methods)];
-        let job = FrfJob { method, ..study.frf_job(&law, mode, level) };
-        Self { job, overlay, ordinate, sensor }
+        let job = FrfJob { method, ..case.frf_job(study) };
+        Self { job, overlay, ordinate, backbone_kind, sensor }
     }
 }
 
@@ -167,8 +189,11 @@ impl Family {
             laws.push(chosen.law.clone());
         }
         let mut levels = Vec::new();
-        if matches!(self, Self::Levels | Self::LawsAndLevels) {
-            levels.extend(table.levels.iter().map(|level| level.0));
+        // The session's levels are of its own control.
+        if matches!(self, Self::Levels | Self::LawsAndLevels)
+            && chosen.control == table.control.motion()
+        {
+            levels.extend(table.levels.iter().map(|level| level.value));
         }
         if !levels.contains(&chosen.level) {
             levels.push(chosen.level);
@@ -212,7 +237,9 @@ fn non_empty<T>(items: Vec<T>) -> Option<Vec<T>> {
 fn backbone_jobs(builder: &Builder<'_>, choices: &Choices) -> Vec<BackboneJob> {
     let family = if choices.overlay == Family::Laws { Family::Laws } else { Family::Alone };
     let jobs = family.jobs(builder, &choices.job);
-    jobs.into_iter().map(|job| BackboneJob { law: job.law, mode: job.mode }).collect()
+    jobs.into_iter()
+        .map(|job| BackboneJob { law: job.law, mode: job.mode, kind: choices.backbone_kind })
+        .collect()
 }
 
 fn peak_panel(view: &str, responses: &[Arc<Response>], chosen: &FrfJob) -> Panel {
@@ -221,7 +248,8 @@ fn peak_panel(view: &str, responses: &[Arc<Response>], chosen: &FrfJob) -> Panel
         "ratio" => frf::against_level(responses, Measure::Ratio),
         _ => {
             let row = responses.iter().position(|response| response.job == *chosen);
-            frf::peaks(responses).with_selected_row(row)
+            frf::peaks(responses)
+                .with_selected_row(row.map(|index| frf::peak_row(responses, index)))
         }
     }
 }
@@ -234,7 +262,11 @@ fn curves_panel(
     measured: &[MeasuredCurve],
 ) -> Option<Panel> {
     let backbone = if view == "with backbone" {
-        let job = BackboneJob { law: choices.job.law.clone(), mode: choices.job.mode };
+        let job = BackboneJob {
+            law: choices.job.law.clone(),
+            mode: choices.job.mode,
+            kind: choices.backbone_kind,
+        };
         builder.want("backbones", job)
     } else {
         None
@@ -270,6 +302,7 @@ fn mark_cursor(panel: &mut Panel, overlay: Overlay<'_>, cursor: &Cursor, zoom: i
     let sensor = overlay.sensor.unwrap_or(response.sensor());
     plot.cursor = overlay.spots(response, sensor).get(cursor.index).copied();
     if zoom > 0
+        && overlay.ordinate.scale != Scale::Nyquist
         && let Some([frequency, _]) = plot.cursor
     {
         let [start, end] = response.reference.band;
@@ -283,14 +316,34 @@ fn describe_cursor(page: &mut Page, cursor: &Cursor, sensor: Option<usize>, main
     let response = &cursor.response;
     let mut facts = frf::point_facts(cursor.point(), sensor.unwrap_or(response.sensor()));
     if VIEWS_WITH_CURSOR.contains(&main_view) {
-        let level = number::short(response.job.level);
+        let base = response.reference.base;
+        let load = match response.job.control {
+            Some(_) => number::prefixed(response.load_at(cursor.point()), Kinematic::unit(base)),
+            None => frf::level_name(response),
+        };
         let values: Vec<&str> =
             facts[..READOUT_FACTS].iter().map(|(_, value)| value.as_str()).collect();
-        page.readout = format!("+ {level} N  {}", values.join("  "));
+        page.readout = format!("+ {load}  {}", values.join("  "));
     }
     // A short side column then loses what the read-out shows anyway.
     facts.reverse();
-    page.facts = vec![("Peak", frf::peak_facts(response)), ("Cursor", facts)];
+    let mut of_branch = Vec::from_iter(
+        response
+            .reference
+            .saturated_shift
+            .map(|shift| ("bound", format!("{} %", number::signed(shift, 2)))),
+    );
+    of_branch
+        .extend(response.harmonics.last().map(|highest| ("harmonics to", highest.to_string())));
+    of_branch.extend(
+        response.reference.basis_error.map(|error| ("basis error", format!("{error:.0e}"))),
+    );
+    page.facts = vec![
+        ("Peak", frf::peak_facts(response)),
+        ("Loss at the cursor", frf::loss_facts(response, cursor.point())),
+        ("Cursor", facts),
+        ("Branch", of_branch),
+    ];
     page.actions = vec![Action::Cursor(0), Action::Zoom(0), Action::CrossCheck];
     if response.branch.peak.is_some() {
         page.actions.push(Action::Pin);

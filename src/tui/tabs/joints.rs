@@ -25,10 +25,10 @@ pub(super) fn build(builder: &mut Builder<'_>) {
     let amplitude = builder.number("knees", Pick::Amplitude, AMPLITUDES.into(), DEFAULT_AMPLITUDE);
     builder.law_parameters(&picked_law, usize::MAX);
     formula_fields(builder, &picked_law);
-    let has_joints = !data.joints.is_empty() && data.force.is_some();
+    let has_joints = !data.joints.is_empty() && data.is_excited();
     let scales = if has_joints { scales(builder) } else { None };
     if data.joints.values().any(|group| group.slip_knee.is_none()) {
-        builder.key("knee force", "knees.force", number::short(data.knees.force.0), &[]);
+        builder.knee_level();
     }
 
     // While a formula is being typed, the plots are of that.

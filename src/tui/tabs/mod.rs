@@ -19,6 +19,7 @@ pub(super) struct Tab {
 pub(super) const COUNT: usize = 7;
 pub(super) const MODEL: usize = 0;
 pub(super) const JOINTS: usize = 3;
+pub(super) const FRF: usize = 4;
 pub(super) const TIME: usize = 5;
 pub(super) const ALL: [Tab; COUNT] = [
     Tab { name: "Model", build: model::build },
@@ -52,7 +53,7 @@ fn nonlinear(builder: &mut Builder<'_>, build: fn(&mut Builder<'_>)) {
     build(builder);
     // A deck may have dampers of its own, so only a failure shows that damping is missing.
     let has_failed = builder.page.panels.is_empty() && !builder.scheduler.faults().is_empty();
-    if has_failed && !data.is_damped() {
+    if has_failed && !study.is_damped() {
         builder.show_needs();
     } else if study.session.has_assumed_units() {
         let note = "the deck is taken to be in m and N; give its units in the Model tab";

@@ -28,18 +28,19 @@ const SUMMARY: [(&str, Method, Neighbours); 6] = [
 pub(super) fn build(builder: &mut Builder<'_>) {
     let views = builder.views(&VIEWS, &["curves", "table", "convergence", "neighbours"]);
     let study = builder.study;
-    let Case { law, mode, level } = builder.case_at(default_level(study));
+    let case = builder.case_at(default_level(study));
+    let Case { ref law, mode, .. } = case;
     add_fields(builder);
 
     let basis_job = if views[0] == "step size" {
         BasisJob { law: law.clone(), mode }
     } else {
-        study.basis_job(&law, mode)
+        study.basis_job(law, mode)
     };
     let basis = builder.want("basis", basis_job);
     // The branches wait for the basis, so that nothing else runs while they are timed.
     let is_ready = builder.scheduler.is_done();
-    let mut jobs = study.comparison_jobs(&law, mode, level);
+    let mut jobs = study.comparison_jobs(&case.frf_job(study));
     let is_smooth = jobs.iter().all(|job| study.is_expandable(job));
     jobs.retain(|job| study.is_expandable(job));
     let responses =
@@ -47,7 +48,7 @@ pub(super) fn build(builder: &mut Builder<'_>) {
     // The matrices are no part of a run, and today's would not be those of an older solver's table.
     let can_export = study.can_compute_nonlinear() && builder.scheduler.caveats().is_empty();
     if views[0] == "table" && is_ready && can_export {
-        let job = FrfJob { method: Method::Residual, ..study.frf_job(&law, mode, level) };
+        let job = FrfJob { method: Method::Residual, ..case.frf_job(study) };
         let model = builder.want("model", ReducedModelJob(job));
         builder.page.attachments = model.map(files::of_reduced_model).unwrap_or_default();
     }

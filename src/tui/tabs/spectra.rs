@@ -11,7 +11,7 @@ use crate::study::spectrum::{BroadbandJob, Mode, Spectrum, SpectrumJob};
 use crate::study::sweep::SweepJob;
 use crate::tui::builder::Builder;
 use crate::tui::keys::Action;
-use crate::tui::page::Pick;
+use crate::tui::page::{Pick, Target};
 use crate::tui::scheduler::Launch;
 use std::f64::consts::TAU;
 use std::sync::Arc;
@@ -36,7 +36,7 @@ pub(super) fn build(builder: &mut Builder<'_>) {
 fn choose_views(builder: &mut Builder<'_>) -> Vec<&'static str> {
     let data = &builder.study.session.data;
     let mut names = vec!["modes", "shape"];
-    if data.force.is_some() {
+    if data.is_excited() {
         names.push("response");
     }
     let mut companions = vec!["shape", "response", "modes"];
@@ -70,6 +70,12 @@ fn build_modes(builder: &mut Builder<'_>, views: &[&'static str]) {
         if study.has_measured_modes() { builder.want("comparison", ComparisonJob) } else { None };
     let correlation = correlation.as_deref();
     let mode = spectrum.modes.get(index);
+    if let Some(mode) = mode.filter(|_| views[0] != "shape") {
+        let ratio = format!("{} %", number::fixed(100.0 * mode.damping_ratio, 2));
+        builder.field("damping", ratio, Vec::new(), Target::ModalRatio(index + 1));
+        builder.key("loss factor", "damping.loss_factor", 0, &[]);
+    }
+    builder.offer_measured_damping();
     builder.show(views, |builder, view| match view {
         "modes" => {
             let table = spectra::table(&spectrum, correlation, data.measured.synthetic);
@@ -148,7 +154,7 @@ fn response(builder: &mut Builder<'_>, outline: &Arc<Outline>, is_main: bool) ->
     let sensor_name = &outline.sensors.get(sensor)?.name;
     let panel = spectra::broadband(&curve, sensor, sensor_name, ordinate, &measured);
     builder.page.notes.extend(notes);
-    if is_main {
+    if is_main && ordinate.base.is_none() {
         let outline = outline.clone();
         let write = move || files::linear_uff(&outline, &curve);
         builder.page.attachments.push(("uff", Box::new(write)));

@@ -1,4 +1,4 @@
-//! The Time tab: integration in time under a sine, a sweep or a ring-down.
+//! The Time tab: integration in time under a sine, a sweep, a ring-down, an impact or a history.
 
 use super::AUTOMATIC;
 use crate::analysis::reduction::Method;
@@ -11,21 +11,29 @@ use crate::tui::builder::{Builder, Case};
 use crate::tui::page::{Pick, Target};
 use crate::tui::scheduler::Launch;
 
-const VIEWS: [&str; 6] = ["waveform", "envelope", "loop", "harmonics", "energy", "free frequency"];
-const LOADS: [(&str, LoadKind); 3] =
-    [("sine", LoadKind::Sine), ("sweep", LoadKind::Sweep), ("ring-down", LoadKind::RingDown)];
+const VIEWS: [&str; 8] =
+    ["waveform", "envelope", "loop", "harmonics", "energy", "free frequency", "record", "load"];
+const LOADS: [(&str, LoadKind); 5] = [
+    ("sine", LoadKind::Sine),
+    ("sweep", LoadKind::Sweep),
+    ("ring-down", LoadKind::RingDown),
+    ("impact", LoadKind::Impact),
+    ("history", LoadKind::History),
+];
 const STARTS: [(&str, Onset); 2] = [("branch", Onset::Branch), ("rest", Onset::Rest)];
 const MODELS: [(&str, Method); 2] = [("full", Method::Condensed), ("reduced", Method::Residual)];
 
 pub(super) fn build(builder: &mut Builder<'_>) {
     let mut views = builder.views(&VIEWS, &["waveform", "loop", "envelope", "energy"]);
     let job = choose_job(builder);
-    // Until the user picks a view, a sweep or a ring-down opens on its envelope.
+    // Until the user picks a view, a sweep or a ring-down opens on its envelope, and the others
+    // that are no sine on their record.
     let has_picked_view = builder.selection.picks.contains_key(&Pick::View(builder.tab));
     if job.load != LoadKind::Sine && !has_picked_view {
-        views.retain(|view| *view != "envelope");
-        views[0] = "envelope";
-        builder.page.fields[0].value = "envelope".into();
+        let main = if job.load.is_aperiodic() { "record" } else { "envelope" };
+        views.retain(|view| *view != main);
+        views[0] = main;
+        builder.page.fields[0].value = main.into();
     }
     // A full shell model takes many seconds; the others are quick enough to run by themselves.
     let is_quick = job.method == Method::Residual || !builder.study.session.data.has_geometry();
@@ -38,10 +46,16 @@ pub(super) fn build(builder: &mut Builder<'_>) {
             "loop" => time::hysteresis(&result, choose_element(builder, &result)),
             "harmonics" => time::harmonics(&result),
             "energy" => time::energy(&result),
-            _ if result.job.load == LoadKind::RingDown => time::free_frequency(&result),
+            "record" if result.job.load.is_aperiodic() => time::record(&result),
+            "load" if result.job.load.is_aperiodic() => time::applied_load(&result),
+            "record" | "load" => Panel::text(
+                "Record",
+                "This view belongs to an impact or a history. Set the load to one of those.",
+            ),
+            _ if result.job.load.is_free() => time::free_frequency(&result),
             _ => Panel::text(
                 "Free frequency",
-                "This view belongs to a ring-down. Set the load to ring-down.",
+                "This view belongs to a ring-down or an impact. Set the load to one of those.",
             ),
         })
     });
@@ -53,41 +67,37 @@ pub(super) fn build(builder: &mut Builder<'_>) {
 fn choose_job(builder: &mut Builder<'_>) -> TransientJob {
     let study = builder.study;
     let table = &study.session.data.transient;
-    let Case { law, mode, level } = builder.case();
+    let Case { law, mode, level, control, sensor } = builder.case();
     let defaults = study.transient_job(&law, level, Some(mode));
-    let load = choose(builder, "load", Pick::Load, LOADS, defaults.load);
+    let load = builder.choose_value("load", Pick::Load, LOADS, defaults.load);
     let frequency_hz = match builder.selection.picks.get(&Pick::Frequency) {
         Some(text) => text.parse().ok(),
         None => defaults.frequency_hz,
     };
     let frequency_text = frequency_hz.map_or(AUTOMATIC.into(), number::short);
-    builder.field("at, Hz", frequency_text, Vec::new(), Target::NumberPick(Pick::Frequency));
+    if !load.is_aperiodic() {
+        builder.field("at, Hz", frequency_text, Vec::new(), Target::NumberPick(Pick::Frequency));
+    }
     let start = match load {
         LoadKind::RingDown => Onset::Branch,
-        _ => choose(builder, "start", Pick::Start, STARTS, table.start.unwrap_or(Onset::Branch)),
+        LoadKind::Impact | LoadKind::History => Onset::Rest,
+        _ => {
+            builder.choose_value("start", Pick::Start, STARTS, table.start.unwrap_or(Onset::Branch))
+        }
     };
-    let method = choose(builder, "model", Pick::Integrator, MODELS, defaults.method);
+    let method = builder.choose_value("model", Pick::Integrator, MODELS, defaults.method);
     builder.key("steps", "transient.steps_per_period", table.steps_per_period, &[]);
-    if load == LoadKind::Sweep {
-        builder.key("to, Hz", "transient.sweep_to", AUTOMATIC, &[]);
+    match load {
+        LoadKind::Sweep => builder.key("to, Hz", "transient.sweep_to", AUTOMATIC, &[]),
+        LoadKind::Impact => builder.key("pulse", "transient.pulse", AUTOMATIC, &[]),
+        LoadKind::History => builder.key("file", "transient.file", "", &[]),
+        LoadKind::Sine | LoadKind::RingDown => {}
+    }
+    if load == LoadKind::Sweep || load.is_aperiodic() {
         builder.key("duration", "transient.duration", AUTOMATIC, &[]);
     }
     let amplitude = builder.selection.start_amplitude.or(defaults.amplitude);
-    TransientJob { frequency_hz, amplitude, load, start, method, ..defaults }
-}
-
-/// The session's own choice, `default`, comes first.
-fn choose<T: Copy + PartialEq, const N: usize>(
-    builder: &mut Builder<'_>,
-    label: &str,
-    pick: Pick,
-    mut options: [(&str, T); N],
-    default: T,
-) -> T {
-    options.sort_by_key(|&(_, value)| value != default);
-    let index = builder.choose(label, pick, options.map(|(name, _)| name));
-    let (_, value) = options[index];
-    value
+    TransientJob { frequency_hz, amplitude, load, start, method, control, sensor, ..defaults }
 }
 
 fn choose_element(builder: &mut Builder<'_>, result: &Transient) -> usize {

@@ -1,28 +1,31 @@
 //! Nonlinear frequency responses: what the command and the report show of them.
 
 mod branches;
+mod document;
 mod names;
 mod resonances;
 pub(crate) mod slip;
 
-pub(crate) use branches::{Overlay, curves, energy, harmonic_content, point_facts};
+pub(crate) use branches::{
+    Overlay, curves, energy, forces, harmonic_content, loss_facts, point_facts,
+};
+pub(crate) use names::level_name;
 pub(super) use names::{case_name, method_name};
-pub(crate) use resonances::{Measure, against_level, peak_facts, peaks};
+pub(crate) use resonances::{Measure, against_level, peak_facts, peak_row, peaks};
 
 use super::projection::Camera;
-use super::{MOST_MAPS, joints, those};
-use crate::analysis::linear::LinearCurve;
+use super::{MOST_MAPS, Ordinate, joints, those};
 use crate::error::Result;
 use crate::present::export::{data, to_csv};
+use crate::present::files;
 use crate::present::outcome::{Outcome, Traced};
 use crate::present::panel::Panel;
 use crate::present::report::{Report, Reported};
-use crate::present::{files, json};
 use crate::progress::Progress;
 use crate::study::Study;
 use crate::study::frf::{BRANCHES, FrfJob, Response};
 use crate::study::outline::Outline;
-use serde_json::{Value, json};
+use serde_json::Value;
 use std::sync::Arc;
 
 /// More branches than this are drawn as shifts against level.
@@ -42,55 +45,21 @@ impl Traced for FrfJob {
         let mut all =
             responses.first().map_or(Vec::new(), |first| first.reference.warnings.clone());
         for response in responses {
-            let case = case_name(&response.job);
+            let case = case_name(response);
             all.extend(response.branch.warnings.iter().map(|warning| format!("{case}: {warning}")));
         }
         all
     }
 
     fn to_json(response: &Response) -> Value {
-        let Response { job, branch, reference, conditioning, .. } = response;
-        let sensor = response.sensor();
-        let linear = &reference.resonance;
-        let curve = |curve: &LinearCurve| {
-            json::each(
-                curve.frequencies_hz.iter().zip(&curve.receptances),
-                |(frequency, values)| json!({ "frequency_hz": frequency, "amplitude": job.level * values[sensor].norm() }),
-            )
-        };
-        let peak = response.peak().map(|peak| {
-            let own = json!({
-                "shift_percent": peak.shift_percent,
-                "ratio": peak.ratio,
-                "located": peak.is_located,
-                "deformations_knees": response.element_knees(peak.point),
-            });
-            json::merged([json::point(peak.point, sensor), own])
-        });
-        let own = json!({
-            "peak": peak,
-            "complete": branch.is_complete,
-            "warnings": json::warnings(reference, &branch.warnings),
-            "harmonics": response.harmonics,
-            "vectors": response.vectors,
-            "half_bandwidth": response.half_bandwidth,
-            "spectral_radius": conditioning.map(|conditioning| conditioning.spectral_radius),
-            "amplification": conditioning.and_then(|conditioning| conditioning.amplification()),
-            "effort": branch.effort,
-            "setup_seconds": response.setup_seconds,
-            "trace_seconds": response.trace_seconds,
-            "points": json::each(&branch.points, |point| json::point(point, sensor)),
-            "linear_peak": { "frequency_hz": linear.peak_hz, "amplitude": job.level * linear.receptance },
-            "linear": curve(&reference.linear),
-            "saturated": reference.saturated.as_ref().map(curve),
-        });
-        json::merged([json!(job), json::reference(reference), own])
+        document::of(response)
     }
 
     fn show(study: &Study, responses: &[Arc<Response>], progress: &Progress) -> Result<Outcome> {
         let outline = study.outline(progress)?;
         let (measured, warnings) = study.measured_curves(&outline);
-        let overlay = Overlay { measured: &measured, ..Overlay::PLAIN };
+        let ordinate = Ordinate::of(&study.session.data);
+        let overlay = Overlay { ordinate, measured: &measured, ..Overlay::PLAIN };
         let mut panels = Vec::new();
         for &mode in &study.session.data.frf.modes {
             let own = those(responses, |response| response.job.mode == mode);
@@ -99,8 +68,9 @@ impl Traced for FrfJob {
                 1..=MOST_CURVES => panels.push(curves(&own, overlay)),
                 _ => panels.push(against_level(&own, Measure::Shift)),
             }
+            panels.extend(held_forces(&own).filter(|_| own.len() <= MOST_CURVES));
         }
-        panels.push(peaks(responses));
+        panels.extend([peaks(responses), resonances::losses(responses)]);
         let mapped = responses.first().and_then(|first| Some((first.clone(), first.branch.peak?)));
         Ok(Outcome {
             panels,
@@ -128,6 +98,11 @@ impl Reported for FrfJob {
     }
 }
 
+/// `None` unless a response is held.
+fn held_forces(responses: &[Arc<Response>]) -> Option<Panel> {
+    responses.first()?.job.control.map(|_| forces(responses))
+}
+
 fn report_panels(study: &Study, outline: &Outline, responses: &[Arc<Response>]) -> Vec<Panel> {
     let table = &study.session.data.frf;
     let (featured_mode, featured_level) = study.featured();
@@ -138,7 +113,9 @@ fn report_panels(study: &Study, outline: &Outline, responses: &[Arc<Response>]) 
     let mut panels = Vec::new();
     for &mode in &table.modes {
         let own = of_jobs(&|job| job.mode == mode && job.level == featured_level);
-        panels.push(curves(&own, Overlay { measured: &measured, ..Overlay::PLAIN }));
+        let ordinate = Ordinate::of(&study.session.data);
+        panels.push(curves(&own, Overlay { ordinate, measured: &measured, ..Overlay::PLAIN }));
+        panels.extend(held_forces(&own));
     }
     panels.push(resonances::shifts(&of_jobs(&|job| job.level == study.top_level())));
     for &mode in &table.modes {
@@ -152,6 +129,6 @@ fn report_panels(study: &Study, outline: &Outline, responses: &[Arc<Response>]) 
             panels.push(slip::map(outline, Camera::best(outline), response, peak.point));
         }
     }
-    panels.push(peaks(responses));
+    panels.extend([peaks(responses), resonances::losses(responses)]);
     panels
 }

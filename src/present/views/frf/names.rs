@@ -16,25 +16,31 @@ pub(crate) fn method_name(job: &FrfJob) -> String {
     }
 }
 
-pub(crate) fn case_name(job: &FrfJob) -> String {
+/// As in "10 N", or "100 µm held".
+pub(crate) fn level_name(response: &Response) -> String {
+    let level = number::level(response.job.level, response.level_quantity());
+    if response.job.control.is_some() { format!("{level} held") } else { level }
+}
+
+pub(crate) fn case_name(response: &Response) -> String {
+    let job = &response.job;
     let method = if job.method == Method::Condensed {
         String::new()
     } else {
         format!(", {}", method_name(job))
     };
-    format!("{}, mode {}, {} N{method}", job.law, job.mode, number::short(job.level))
+    format!("{}, mode {}, {}{method}", job.law, job.mode, level_name(response))
 }
 
 /// The law, the mode, the level and the method.
-fn attributes(job: &FrfJob) -> [String; 4] {
-    let level = number::short(job.level);
-    [job.law.clone(), format!("mode {}", job.mode), format!("{level} N"), method_name(job)]
+fn attributes(response: &Response) -> [String; 4] {
+    let job = &response.job;
+    [job.law.clone(), format!("mode {}", job.mode), level_name(response), method_name(job)]
 }
 
 /// What tells each branch from the others, and what they all share.
 pub(super) fn own_and_shared(responses: &[Arc<Response>]) -> (Vec<String>, String) {
-    let all: Vec<[String; 4]> =
-        responses.iter().map(|response| attributes(&response.job)).collect();
+    let all: Vec<[String; 4]> = responses.iter().map(|response| attributes(response)).collect();
     let Some(first) = all.first() else { return Default::default() };
     let mut varies = [0, 1, 2, 3].map(|index| all.iter().any(|other| other[index] != first[index]));
     // A branch that is alone goes by its law.

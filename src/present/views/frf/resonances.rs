@@ -1,10 +1,11 @@
 //! The peaks of several branches, side by side.
 
-use super::names::{bound_name, method_name};
+use super::names::{bound_name, level_name, method_name};
 use crate::present::number;
 use crate::present::panel::{Axis, Cell, Facts, Panel, Series, Spot, Stroke};
 use crate::present::views::level_line;
-use crate::study::frf::Response;
+use crate::study::frf::{Peak, Response};
+use crate::system::Kinematic;
 use std::sync::Arc;
 
 /// What a peak is measured by, against the linear one.
@@ -31,23 +32,57 @@ fn state(response: &Response) -> &'static str {
     }
 }
 
+/// A branch has a row for each of its peaks, or one if it has none.
+fn peak_rows(response: &Response) -> Vec<Option<Peak<'_>>> {
+    let located = response.all_peaks().into_iter().filter(|peak| peak.is_located);
+    let rows: Vec<_> = located.map(Some).collect();
+    if rows.is_empty() { vec![None] } else { rows }
+}
+
+/// Of the main peak of `responses[index]`, in the table of [`peaks`].
+pub(crate) fn peak_row(responses: &[Arc<Response>], index: usize) -> usize {
+    let before: usize = responses[..index].iter().map(|response| peak_rows(response).len()).sum();
+    let main = responses[index].peak().map(|peak| peak.point.frequency_hz);
+    let is_main = |row: &Option<Peak<'_>>| row.map(|peak| peak.point.frequency_hz) == main;
+    before + peak_rows(&responses[index]).iter().position(is_main).unwrap_or(0)
+}
+
+fn level_unit(responses: &[Arc<Response>]) -> &'static str {
+    Kinematic::unit(responses.first().and_then(|first| first.level_quantity()))
+}
+
 pub(crate) fn peaks(responses: &[Arc<Response>]) -> Panel {
-    let rows = responses.iter().map(|response| {
-        let peak = response.located_peak();
+    let row = |response: &Response, peak: Option<Peak<'_>>| {
+        let mode = peak.map_or(response.job.mode, |peak| peak.mode);
+        let harmonic = peak.map_or(1, |peak| peak.harmonic);
         vec![
             Cell::text(&response.job.law),
-            Cell::count(response.job.mode),
+            Cell::count(mode),
             Cell::short(response.job.level),
             Cell::significant(peak.map(|peak| peak.point.frequency_hz), 5),
             Cell::signed(peak.map(|peak| peak.shift_percent), 3),
             Cell::fixed(peak.map(|peak| peak.ratio), 4),
-            Cell::text(state(response)),
+            Cell::text(if harmonic > 1 {
+                format!("superharmonic {harmonic}")
+            } else {
+                state(response).into()
+            }),
             Cell::count(response.sensor() + 1),
             Cell::significant(peak.map(|peak| peak.point.largest_deformation), 3),
             Cell::fixed(peak.map(|peak| 100.0 * peak.point.share_past_knee), 0),
-            Cell::signed(response.reference.saturated_shift, 3),
+            Cell::signed(
+                response.reference.saturated_shift.filter(|_| mode == response.job.mode),
+                3,
+            ),
+            Cell::fixed(
+                response.truncation_error.filter(|_| harmonic == 1).map(|error| 100.0 * error),
+                2,
+            ),
         ]
-    });
+    };
+    let rows = responses
+        .iter()
+        .flat_map(|response| peak_rows(response).into_iter().map(move |peak| row(response, peak)));
     let method = responses
         .first()
         .filter(|first| first.vectors.is_some())
@@ -55,11 +90,43 @@ pub(crate) fn peaks(responses: &[Arc<Response>]) -> Panel {
     Panel::table(
         format!("Peaks{method}"),
         &[
-            "law", "mode", "N", "Hz", "shift %", "ratio", "state", "sensor", "knees", "past %",
+            "law",
+            "mode",
+            level_unit(responses),
+            "Hz",
+            "shift %",
+            "ratio",
+            "state",
+            "sensor",
+            "knees",
+            "past %",
             "bound %",
+            "truncation %",
         ],
         rows,
     )
+}
+
+/// Where the work of a cycle goes at each branch's peak.
+pub(super) fn losses(responses: &[Arc<Response>]) -> Panel {
+    let rows = responses.iter().filter_map(|response| {
+        let peak = response.located_peak()?;
+        let work = peak.point.input_energy;
+        let losses = response.losses(peak.point)?;
+        let share = |energy: f64| Cell::fixed(100.0 * energy / work, 1);
+        Some(vec![
+            Cell::text(&response.job.law),
+            Cell::count(peak.mode),
+            Cell::short(response.job.level),
+            Cell::significant(work, 4),
+            share(losses.friction),
+            share(losses.across_joints),
+            share(losses.structure),
+        ])
+    });
+    let columns =
+        ["law", "mode", level_unit(responses), "J", "friction %", "across joints %", "structure %"];
+    Panel::table("Where a cycle's work goes at the peak", &columns, rows)
 }
 
 /// The shifts at one level: a row for each law and a column for each mode.
@@ -82,8 +149,8 @@ pub(super) fn shifts(responses: &[Arc<Response>]) -> Panel {
         first_law.iter().map(|response| format!("mode {}", response.job.mode)).collect();
     let mut columns = vec!["law"];
     columns.extend(modes.iter().map(String::as_str));
-    let level = responses.first().map_or(0.0, |first| first.job.level);
-    Panel::table(format!("Peak shift at {} N, %", number::short(level)), &columns, rows)
+    let level = responses.first().map_or(String::new(), |first| level_name(first));
+    Panel::table(format!("Peak shift at {level}, %"), &columns, rows)
 }
 
 /// The linear model at each mode.
@@ -99,7 +166,11 @@ pub(super) fn references(responses: &[Arc<Response>]) -> Panel {
             Cell::signed(reference.rigid_shift, 3),
         ]
     });
-    let columns = ["mode", "Hz", "knees a newton", "strain energy %", "rigid limit %"];
+    let per_level = match responses.first().and_then(|first| first.reference.base) {
+        None => "knees a newton".to_owned(),
+        base => format!("knees a {}", Kinematic::unit(base)),
+    };
+    let columns = ["mode", "Hz", &per_level, "strain energy %", "rigid limit %"];
     Panel::table("The joints in the linear model", &columns, rows)
 }
 
@@ -110,7 +181,7 @@ pub(crate) fn against_level(responses: &[Arc<Response>], measure: Measure) -> Pa
         Measure::Ratio => ("Peak ratio", "ratio", 1.0),
     };
     let spot = |response: &Arc<Response>| {
-        let peak = response.located_peak()?;
+        let peak = response.own_peak()?;
         let value = if measure == Measure::Shift { peak.shift_percent } else { peak.ratio };
         Some([response.job.level, value])
     };
@@ -131,7 +202,7 @@ pub(crate) fn against_level(responses: &[Arc<Response>], measure: Measure) -> Pa
     }
     let mode = responses.first().map_or(0, |first| first.job.mode);
     let title = format!("{name} against level, mode {mode}");
-    Panel::plot(title, Axis::logarithmic("N"), Axis::linear(unit), series)
+    Panel::plot(title, Axis::logarithmic(level_unit(responses)), Axis::linear(unit), series)
 }
 
 pub(crate) fn peak_facts(response: &Response) -> Facts {
@@ -143,11 +214,16 @@ pub(crate) fn peak_facts(response: &Response) -> Facts {
         ("shift", format!("{} %", number::signed(peak.shift_percent, 2))),
         ("ratio", format!("{:.3}", peak.ratio)),
     ];
+    if peak.harmonic > 1 {
+        facts.insert(0, ("superharmonic", format!("{}, mode {}", peak.harmonic, peak.mode)));
+    } else if peak.mode != response.job.mode {
+        facts.insert(0, ("of mode", peak.mode.to_string()));
+    }
+    facts.extend(
+        response.truncation_error.map(|error| ("truncation", format!("{:.2} %", 100.0 * error))),
+    );
     if !response.branch.is_complete {
         facts.push(("branch", "lost".into()));
-    }
-    if let Some(bound) = response.reference.saturated_shift {
-        facts.push(("bound", format!("{} %", number::signed(bound, 2))));
     }
     if let Some(conditioning) = response.conditioning {
         facts.push(("rho", number::significant(conditioning.spectral_radius, 3)));

@@ -25,7 +25,7 @@ pub(crate) fn map(outline: &Outline, camera: Camera, response: &Response, point:
     let title = format!(
         "Slip at {} Hz, {}",
         number::significant(point.frequency_hz, 5),
-        case_name(&response.job)
+        case_name(response)
     );
     if outline.nodes.is_empty() {
         let series = vec![Series::new(

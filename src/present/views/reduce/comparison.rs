@@ -1,9 +1,8 @@
 //! The branches of reduced models against that of the full one.
 
 use crate::analysis::reduction::{Method, Neighbours};
-use crate::present::number;
 use crate::present::panel::{Axis, Cell, Content, Panel, Series, Stroke};
-use crate::present::views::frf::{self, Overlay, case_name, method_name};
+use crate::present::views::frf::{self, Overlay, case_name, level_name, method_name};
 use crate::present::views::{Ordinate, level_line, those};
 use crate::study::frf::Response;
 use crate::study::reduction::BasisStudy;
@@ -39,7 +38,8 @@ pub(crate) fn curves(responses: &[Arc<Response>], study: Option<&BasisStudy>) ->
         && let Some(study) = study
         && let Some(first) = responses.first()
     {
-        let spots = Ordinate::Logarithmic.of_curve(&study.linear, first.sensor());
+        let spots = Ordinate { base: first.reference.base, ..Ordinate::PLAIN }
+            .of_curve(&study.linear, first.sensor());
         let spots = spots.into_iter().step_by(MARK_SPACING);
         plot.series.push(Series::new("linear, reduced", Stroke::Marks('~'), spots));
     }
@@ -109,8 +109,7 @@ pub(crate) fn table(responses: &[Arc<Response>], study: Option<&BasisStudy>) -> 
         rows.push(linear_row("linear direct", None, study.direct_seconds));
         rows.push(linear_row("linear modal", Some(study.modal_vectors), study.linear_seconds));
     }
-    let case =
-        responses.first().map_or(String::new(), |first| format!(", {}", case_name(&first.job)));
+    let case = responses.first().map_or(String::new(), |first| format!(", {}", case_name(first)));
     Panel::table(format!("Error and cost{case}"), &COLUMNS, rows)
 }
 
@@ -145,6 +144,6 @@ pub(super) fn shifts(responses: &[Arc<Response>]) -> Panel {
     });
     let mut columns = vec!["law", "mode", "rho"];
     columns.extend(methods.iter().map(String::as_str));
-    let level = responses.first().map_or(0.0, |first| first.job.level);
-    Panel::table(format!("Peak shift at {} N, %", number::short(level)), &columns, rows)
+    let level = responses.first().map_or(String::new(), |first| level_name(first));
+    Panel::table(format!("Peak shift at {level}, %"), &columns, rows)
 }
