@@ -33,7 +33,7 @@ pub struct FrequencyResponse {
     pub peak: Option<Peak>,
     /// At each point: the force in newtons, or the level of a moving base.
     pub loads: Vec<f64>,
-    /// The relative change of the peak under twice the harmonics, where that is known.
+    /// The relative change of the peak under many more harmonics, where that is known.
     pub truncation_error: Option<f64>,
     /// False if the branch was lost.
     pub is_complete: bool,

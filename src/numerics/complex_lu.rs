@@ -15,8 +15,9 @@ const DENSE_UP_TO: usize = 120;
 /// For the entries of a shell model and their sorting. The factors are allocated fallibly.
 const BYTES_PER_UNKNOWN: f64 = 10_000.0;
 const ADVICE: &str = "use a coarser model";
-/// Each multiplies the error by about the relative size of the regularisation.
-const REFINEMENTS: usize = 2;
+/// Steps of iterative refinement, which take out the regularisation and the rounding that a nearly
+/// singular sparse part leaves.
+const REFINEMENTS: usize = 3;
 
 /// A sum of real sparse matrices and of dense outer products u uᵀ, each with a complex factor.
 pub(crate) struct Combination<'a> {
@@ -78,7 +79,7 @@ impl Combination<'_> {
             return factors.solve(loads.clone());
         }
         let [vectors, weighted] = self.vectors(size);
-        let responses = factors.solve(weighted)?;
+        let responses = factors.solve(weighted.clone())?;
         let overlaps = |x: &Mat<Complex>| dense::product(vectors.transpose(), x.as_ref());
         let capacitance =
             dense::Lu::new(Mat::<Complex>::identity(count, count) + overlaps(&responses));
@@ -87,11 +88,14 @@ impl Combination<'_> {
             let weights = capacitance.solve(overlaps(&plain));
             Ok(plain - dense::product(responses.as_ref(), weights.as_ref()))
         };
-        // (A + E) x = b + E x
-        let (matrix, factor) = self.regularisation;
         let mut solution = regularised(loads.clone())?;
         for _ in 0..REFINEMENTS {
-            solution = regularised(loads + faer::Scale(factor) * product(matrix, &solution))?;
+            let mut residual =
+                loads - dense::product(weighted.as_ref(), overlaps(&solution).as_ref());
+            for &(matrix, factor) in &self.matrices {
+                residual -= faer::Scale(factor) * product(matrix, &solution);
+            }
+            solution += regularised(residual)?;
         }
         Ok(solution)
     }

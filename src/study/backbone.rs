@@ -44,7 +44,7 @@ pub(crate) struct NonlinearMode {
     /// Empty in a result of solver version 2 or older.
     #[serde(default)]
     pub harmonics: Vec<usize>,
-    /// How far twice the harmonics move the frequency or the damping ratio, relatively, at the most
+    /// How far many more harmonics move the frequency or the damping ratio, relatively, at the most
     /// damped point and at the last.
     #[serde(default)]
     pub truncation_error: Option<f64>,

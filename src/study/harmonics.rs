@@ -16,8 +16,11 @@ const LIKELY_HIGHEST: usize = 7;
 /// And with enough samples that their error is well below that tolerance.
 const FEWEST_AUTOMATIC_SAMPLES: usize = 128;
 /// With listed harmonics, a larger truncation error is warned of.
-const WARNED_ERROR: f64 = 0.02;
-/// An estimate of that error doubles the harmonics, but adds no more than this many.
+const WARNED_ERROR: f64 = 0.05;
+/// An estimate of that error doubles the harmonics, and goes up to this one at least: under friction
+/// the error does not fall steadily, and may be as large with seven as with three.
+const LEAST_FOR_ESTIMATE: usize = 15;
+/// It adds no more than this many.
 const MOST_ADDED: usize = 16;
 const USUAL_SAMPLES: usize = 64;
 /// An elastic law that saturates makes a nearly square force, whose edges fall between
@@ -57,14 +60,10 @@ impl Study {
         error: Option<f64>,
         joints: &JointLaws,
     ) -> Option<Vec<usize>> {
-        let error =
-            error.filter(|&error| self.chooses_harmonics() && error >= AUTOMATIC_TOLERANCE)?;
+        error.filter(|&error| self.chooses_harmonics() && error >= AUTOMATIC_TOLERANCE)?;
         let highest = *tried.last()?;
-        // Friction converges slowest, about as the inverse square of the highest harmonic.
-        let needed = highest as f64 * (error / AUTOMATIC_TOLERANCE).sqrt();
-        let last = AUTOMATIC_STEPS[AUTOMATIC_STEPS.len() - 1];
-        let next = AUTOMATIC_STEPS.into_iter().find(|&step| step as f64 > needed).unwrap_or(last);
-        (next > highest).then(|| up_to(next.min(2 * highest + 1), joints).collect())
+        let next = AUTOMATIC_STEPS.into_iter().find(|&step| step > highest)?;
+        Some(up_to(next, joints).collect())
     }
 
     /// If the truncation `error` is larger than the session allows, or is not known where it should be.
@@ -127,8 +126,11 @@ impl Study {
         let for_harmonics = (2 * fewest).next_power_of_two();
         let for_laws =
             if has_saturating_elastic_law(joints) { SAMPLES_FOR_EDGES } else { USUAL_SAMPLES };
-        let samples = self.session.data.frf.samples.unwrap_or(for_harmonics.max(for_laws));
-        if self.chooses_harmonics() {
+        let given = self.session.data.frf.samples;
+        let samples = given.unwrap_or(for_harmonics.max(for_laws));
+        // Harmonics that the session did not ask for bring their own samples.
+        if self.chooses_harmonics() && (given.is_none() || harmonics.last() > Some(&USUAL_HIGHEST))
+        {
             return Ok(samples.max(for_harmonics).max(FEWEST_AUTOMATIC_SAMPLES));
         }
         if samples < fewest {
@@ -152,10 +154,10 @@ pub(super) fn fewest_samples(harmonics: &[usize]) -> usize {
     4 * harmonics.last().unwrap_or(&1) + 1
 }
 
-/// With about twice the harmonics, for estimating the error of `fourier`.
+/// With many more harmonics, for estimating the error of `fourier`.
 pub(super) fn finer(fourier: &Fourier, joints: &JointLaws) -> Fourier {
     let own = &fourier.harmonics;
-    let candidates = up_to(2 * own[own.len() - 1] + 1, joints);
+    let candidates = up_to(LEAST_FOR_ESTIMATE.max(2 * own[own.len() - 1] + 1), joints);
     let mut harmonics: Vec<usize> =
         candidates.filter(|harmonic| !own.contains(harmonic)).take(MOST_ADDED).collect();
     harmonics.extend(own);

@@ -24,7 +24,7 @@ use crate::numerics::sparse::{self, Row, Sparse};
 use crate::numerics::zeros::Rounding;
 
 /// A loss factor far below any real one, for a mode that has only its own term to damp it.
-const REGULARISING_LOSS: f64 = 1e-7;
+const REGULARISING_LOSS: f64 = 1e-6;
 
 #[derive(Clone)]
 pub(crate) struct System {

@@ -27,7 +27,7 @@ fn a_mistake_in_a_session_is_placed_and_explained() {
         ("{ retained = 0.05 }", "{ retained = 5 }", "from 0 to 1"),
         ("laws = [\"jenkins\"", "laws = [\"jenkin\"", "did you mean `jenkins`?"),
         ("[laws.jenkins]", "[laws.jenkin]", "did you mean `jenkins`?"),
-        ("harmonics = [1, 3]", "harmonics = [3, 5]", "1 among them"),
+        ("harmonics = \"auto\"", "harmonics = [3, 5]", "1 among them"),
         ("modes = [1, 2]", "modes = [0]", "from 1 to"),
     ];
     for (from, to, advice) in mistakes {

@@ -188,7 +188,7 @@ fn init_lists_the_candidates_and_its_comments_make_a_whole_session() {
     let lines = text.lines().map(|line| line.strip_prefix("# ").filter(is_key).unwrap_or(line));
     home.write("session.toml", lines.collect::<Vec<_>>().join("\n"));
     let peak = |line: &str| home.branch(&format!("frf {line} --level 10"))["peak"].take();
-    let same_grids = "by-hand.toml --set force.grid=241 --set sensors.0.grid=241";
+    let same_grids = "by-hand.toml --set force.grid=241 --set sensors.0.grid=241 --harmonics auto";
     assert_eq!(peak("session.toml"), peak(same_grids));
 }
 

@@ -123,7 +123,7 @@ fn a_result_that_belongs_to_another_mode_is_warned_of() {
     let home = Home::new();
     let case =
         format!("{} --mesh-size 0.03 --law jenkins --mode 2 --level 0.3", session("lap-joint"));
-    assert!(warns_of(&home.branch(&format!("frf {case} --band 5,70")), "a lower mode"));
+    assert!(warns_of(&home.branch(&format!("frf {case} --band 5,30")), "is that of mode 1"));
     let sweep = home.json(&format!("transient {case} --method residual --load sweep --to 190 --duration 0.5 --set reduction.kept_modes=2"));
     assert!(warns_of(&sweep, "lacks mode 3"));
 }

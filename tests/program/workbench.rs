@@ -19,7 +19,7 @@ fn a_full_tour_of_the_panel() {
     terminal.expect("\t", &["Mode 1, 23.987 Hz"]);
     terminal.expect("3", &["RMS after", "a apply"]);
     terminal.expect("4", &["steady loop", "16.46 nm"]);
-    terminal.expect("5", &["Receptance at sensor 13", "-8.62 %", " fresh "]);
+    terminal.expect("5", &["Receptance at sensor 13", "-8.63 %", " fresh "]);
     terminal.expect("e", &["export to"]);
     terminal.expect("curves\r", &["wrote curves.csv"]);
     assert_eq!(list(&home.json("inspect curves.uff")["frfs"]).len(), 14);
@@ -51,7 +51,7 @@ fn it_follows_a_resize_and_then_sends_nothing() {
     assert!(!terminal.listen(Duration::from_secs(2)));
     assert!(
         terminal.received.is_ascii()
-            && !String::from_utf8_lossy(&terminal.received).contains("38;5")
+            && !String::from_utf8_lossy(&terminal.received).contains("38;5;")
     );
 }
 

@@ -150,29 +150,38 @@ pub(crate) fn enriched(
     let candidates = candidate_forces(&directions, &flexibility, joints);
     let forces = strongest_combinations(&candidates, &flexibility, count)?;
 
-    // Their stiffness is now the identity, so the eigenvectors of their mass uncouple them.
-    let (masses, rotation) = dense::symmetric_eigen(gram(&slope, &forces).as_ref())?;
-    let uncoupled = dense::product(forces.as_ref(), rotation.as_ref());
-    let shapes = dense::product(flexibility.subcols(0, data.joints), uncoupled.as_ref());
-
+    let attachments = match &data.coupling {
+        Some(ritz) => coupled_attachments(data, ritz, kept, &forces)?,
+        None => Attachments {
+            shapes: dense::product(flexibility.subcols(0, data.joints), forces.as_ref()),
+            mass: gram(&slope, &forces),
+            in_basis: None,
+        },
+    };
+    // Their stiffness is the identity, so the eigenvectors of their mass uncouple them.
+    let (mut masses, vectors) = dense::symmetric_eigen(attachments.mass.as_ref())?;
+    masses.reverse();
+    let least_mass = LEAST_MASS * masses.first().unwrap_or(&0.0);
+    let eigenvalues: Vec<f64> = masses.iter().map(|mass| mass.max(least_mass).recip()).collect();
+    let added = masses.len();
+    let to_unit_mass =
+        Mat::from_fn(added, added, |i, j| vectors[(i, added - 1 - j)] * eigenvalues[j].sqrt());
     let mut reduced = modal(data, kept);
-    // The joint forces of each attachment vector, once that has a unit mass.
-    let mut unit_forces = Mat::zeros(data.joints, 0);
-    for (column, &mass) in masses.iter().enumerate().rev() {
-        let mass = mass.max(LEAST_MASS * masses[masses.len() - 1]);
-        let eigenvalue = 1.0 / mass;
-        reduced.eigenvalues.push(eigenvalue);
-        reduced.damping.push(data.proportional.of_mode(eigenvalue));
-        reduced.shapes.resize_with(shapes.nrows(), reduced.eigenvalues.len(), |port, _| {
-            shapes[(port, column)] / mass.sqrt()
-        });
-        unit_forces.resize_with(data.joints, unit_forces.ncols() + 1, |row, _| {
-            uncoupled[(row, column)] / mass.sqrt()
-        });
-    }
-    if let Some(ritz) = &data.coupling {
-        let coupling = ritz.on_vectors(&enriched_vectors(data, ritz, kept, &unit_forces));
-        for (column, eigenvalue) in reduced.eigenvalues.iter().enumerate().skip(kept) {
+    reduced.shapes = faer::concat![[
+        reduced.shapes,
+        dense::product(attachments.shapes.as_ref(), to_unit_mass.as_ref())
+    ]];
+    reduced
+        .damping
+        .extend(eigenvalues.iter().map(|&eigenvalue| data.proportional.of_mode(eigenvalue)));
+    reduced.eigenvalues.extend(&eigenvalues);
+    if let Some((ritz, in_basis)) = data.coupling.as_ref().zip(attachments.in_basis) {
+        let map = faer::concat![[
+            Mat::<f64>::identity(ritz.size(), kept),
+            dense::product(in_basis.as_ref(), to_unit_mass.as_ref())
+        ]];
+        let coupling = ritz.on_vectors(&map);
+        for (column, eigenvalue) in (kept..).zip(eigenvalues) {
             let omega = eigenvalue.sqrt();
             reduced.damping[column] += coupling.loss(omega, column, column) / omega;
         }
@@ -181,19 +190,44 @@ pub(crate) fn enriched(
     Ok(reduced)
 }
 
-/// The first `kept` modes and the static responses to `forces`, as combinations of a Ritz basis.
-fn enriched_vectors(data: &ModalData, ritz: &Ritz, kept: usize, forces: &Mat<f64>) -> Mat<f64> {
-    let at_joints =
-        faer::concat![[data.shapes.subrows(0, data.joints), ritz.statics.subrows(0, data.joints)]];
-    let loads = dense::product(at_joints.transpose(), forces.as_ref());
-    Mat::from_fn(ritz.size(), kept + forces.ncols(), |vector, column| {
-        match column.checked_sub(kept) {
-            None => f64::from(vector == column),
-            Some(_) if vector < kept => 0.0,
-            Some(attachment) => {
-                loads[(vector, attachment)] / data.eigenvalues.get(vector).unwrap_or(&1.0)
-            }
-        }
+/// Static vectors whose stiffness is the identity.
+struct Attachments {
+    /// At the ports.
+    shapes: Mat<f64>,
+    mass: Mat<f64>,
+    /// As combinations of the vectors of a Ritz basis, where the damping needs one.
+    in_basis: Option<Mat<f64>>,
+}
+
+/// The static responses to the joint `forces`, and also to the damping forces of the `kept` modes.
+fn coupled_attachments(
+    data: &ModalData,
+    ritz: &Ritz,
+    kept: usize,
+    forces: &Mat<f64>,
+) -> Result<Attachments> {
+    let size = ritz.size();
+    let modes = data.eigenvalues.len();
+    let vectors = faer::concat![[&data.shapes, &ritz.statics]];
+    let mut mass = Mat::identity(size, size);
+    if let Some(of_statics) = &ritz.mass {
+        mass.submatrix_mut(modes, modes, size - modes, size - modes).copy_from(&of_statics.0);
+    }
+    let flexibility = Mat::from_fn(size, size, |i, j| {
+        if i == j && i >= kept { data.eigenvalues.get(i).unwrap_or(&1.0).recip() } else { 0.0 }
+    });
+    let of_joints = dense::product(vectors.subrows(0, data.joints).transpose(), forces.as_ref());
+    let mut of_damping =
+        Mat::from_fn(size, kept, |vector, mode| ritz.loss(ritz.reference_omega, vector, mode));
+    // The strongest gets the energy that each of the others has.
+    of_damping *= gram(&flexibility, &of_damping).norm_max().max(TINY).sqrt().recip();
+    let loads =
+        strongest_combinations(&faer::concat![[of_joints, of_damping]], &flexibility, size)?;
+    let in_basis = dense::product(flexibility.as_ref(), loads.as_ref());
+    Ok(Attachments {
+        shapes: dense::product(vectors.as_ref(), in_basis.as_ref()),
+        mass: dense::congruence(&mass, &in_basis),
+        in_basis: Some(in_basis),
     })
 }
 

@@ -1,6 +1,7 @@
 //! Damaged files must give an error or a sound result. `JOINTBENCH_FUZZ_SECONDS` runs it longer.
 
 use super::*;
+use crate::formats::csv::history;
 use crate::formats::matrix::{self, Request, Role};
 use crate::formats::{modal_test, nastran, text, uff};
 use crate::system::{Instruments, System};
@@ -73,6 +74,18 @@ fn tables() {
     let european = MODES.replace(',', ";").replace('.', ",");
     let complex = "f,Re(a) [dB],Im(a) [dB],b\nHz\n1,2,3,1-2i\n";
     fuzz(&[MODES, FRF, &european, complex].map(str::as_bytes), accepts_measurements);
+}
+
+#[test]
+fn load_histories() {
+    let samples =
+        ["hit 3\ntime (ms),force (kN)\n0,0\n0.5,1.5\n1,0\n", "t [s]  a [g]\n0  0,5\n1  2,5\n"];
+    fuzz(&samples.map(str::as_bytes), |bytes| {
+        let Ok(found) = history::parse(bytes) else { return false };
+        assert!(found.samples.as_flattened().iter().all(|value| value.is_finite()));
+        assert!(found.samples.len() > 1 && found.samples.is_sorted_by(|a, b| a[0] < b[0]));
+        true
+    });
 }
 
 #[test]

@@ -6,11 +6,14 @@
 use super::{Continuation, chord};
 use crate::numerics::failure::{Attempt, Failure, Unsolved};
 use crate::numerics::maximise::maximise;
-use crate::numerics::newton::Curve;
+use crate::numerics::newton::{Curve, Newton};
 use crate::numerics::vector::{difference, dot};
 
 /// The extremum is located to this share of the chord at least.
 const COARSEST_LOCATION: f64 = 0.05;
+/// Trials are solved at least this well. Near a flat peak they differ by little, and the solver's
+/// own error would otherwise decide between them.
+const TRIAL_TOLERANCE: f64 = 3e-8;
 
 /// The solutions found so far, and the s of each.
 struct Samples {
@@ -55,8 +58,10 @@ impl Continuation {
 
         let mut samples = Samples { points, positions };
         let mut reason = Unsolved::from(Failure::Diverged);
+        let newton =
+            Newton { tolerance: self.newton.tolerance.min(TRIAL_TOLERANCE), ..self.newton };
         let best = maximise(bracket, tolerance, |position| {
-            let corrected = self.newton.correct(curve, &samples.predict(position), &normal);
+            let corrected = newton.correct(curve, &samples.predict(position), &normal);
             let point = corrected.map_err(|unsolved| reason = unsolved).ok()?.point;
             let value = measure(curve, &point);
             samples.points.push(point);

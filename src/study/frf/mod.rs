@@ -55,7 +55,7 @@ pub(crate) struct Response {
     pub trace_seconds: f64,
     #[serde(default)]
     pub peaks: Vec<ListedPeak>,
-    /// How far twice the harmonics move a peak, relatively; `None` if that is not known.
+    /// How far many more harmonics move a peak, relatively; `None` if that is not known.
     #[serde(default)]
     pub truncation_error: Option<f64>,
 }

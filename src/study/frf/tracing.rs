@@ -16,8 +16,8 @@ use std::ops::Range;
 use std::sync::Arc;
 use std::time::Instant;
 
-/// Enough to resolve a truncation error that matters.
-const ESTIMATE_TOLERANCE: f64 = 1e-5;
+/// Enough to resolve a truncation error of a few parts in ten thousand.
+const ESTIMATE_TOLERANCE: f64 = 1e-4;
 
 pub(super) struct Tracing<'a> {
     pub study: &'a Study,
@@ -144,7 +144,7 @@ impl Tracing<'_> {
         Ok(traced)
     }
 
-    /// The largest relative change of a peak when it is solved again with twice the harmonics.
+    /// The largest relative change of a peak when it is solved again with many more harmonics.
     fn truncation_error(
         &self,
         response: &Response,

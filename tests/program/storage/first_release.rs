@@ -106,7 +106,10 @@ fn one_without_a_report_resumes_and_is_computed_again_only_on_request() {
     let newer = home.json("frf old --stored");
     assert_eq!(newer["results"][0]["older_solver"], false);
     assert_ne!(newer["branches"][0]["trace_seconds"], older["trace_seconds"]);
-    assert_relative(&[peak(&newer["branches"][0])], &[peak(&older)], 1e-6);
+    // Today's solver locates a flat peak better.
+    let converged = peak(&home.branch("frf old --set frf.tolerance=1e-11"));
+    assert_near(peak(&newer["branches"][0]), converged, (peak(&older) - converged).abs());
+    assert_relative(&[peak(&older)], &[converged], 1e-4);
     assert!(!home.read("old/report.html").contains("older solver"));
 }
 

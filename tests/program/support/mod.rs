@@ -24,6 +24,26 @@ pub fn session_text(name: &str) -> String {
     std::fs::read_to_string(session(name)).unwrap()
 }
 
+/// The lap joint on a coarse mesh, with these tables in place of its own. `key = false` removes one.
+pub fn lap_joint_with(tables: &str) -> String {
+    let mut session: toml::Table = session_text("lap-joint").parse().unwrap();
+    let usual = "model.mesh_size = '20 mm'\nfrf = { laws = ['jenkins'], modes = [2], levels = [3], harmonics = [1, 3] }";
+    session.extend(usual.parse::<toml::Table>().unwrap());
+    session.extend(tables.parse::<toml::Table>().unwrap());
+    session.retain(|_, value| value.as_bool() != Some(false));
+    session.to_string()
+}
+
+/// The point of a branch at a frequency, where its band starts or ends.
+pub fn point_at(branch: &Value, frequency_hz: f64) -> &Value {
+    let is_there =
+        |point: &&Value| (number(&point["frequency_hz"]) / frequency_hz - 1.0).abs() < 1e-9;
+    list(&branch["points"])
+        .iter()
+        .find(is_there)
+        .unwrap_or_else(|| panic!("no point at {frequency_hz} Hz"))
+}
+
 /// A public file; see the README.
 pub fn data(name: &str) -> String {
     format!(
