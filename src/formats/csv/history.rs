@@ -1,12 +1,13 @@
-//! A load against time: two columns, with or without a header.
+//! A load against time: two columns of a table, with or without a header.
 
-use super::cell::{Decimals, is_number};
+use super::cell::{Decimals, is_missing, is_number};
 use super::rows::{self, DELIMITERS, Row};
 use crate::error::{Error, Result};
 use crate::formats::measurements::Quantity;
 use crate::formats::notes::{Notes, quote};
 use crate::formats::{foreign, matrix, text, units};
 use serde::Serialize;
+use std::cmp::Reverse;
 use std::path::Path;
 
 /// How many rows of titles may precede the numbers.
@@ -41,18 +42,20 @@ pub(in crate::formats) fn parse(bytes: &[u8]) -> Result<LoadHistory> {
         return Err(Error::input(format!("this is {format}; save the history as CSV")));
     }
     let text = text::decode(bytes)?;
-    let Some((delimiter, first)) = find_numbers(&text) else {
+    let Some(layout) = Layout::find(&text) else {
         return Err(Error::input(
             "found no row of numbers; give the time and the load in two columns, as in `time (s), force (N)`",
         ));
     };
-    let mut titles: Vec<Row> = split(&text, delimiter).collect();
-    let mut data = titles.split_off(first);
+    let mut titles: Vec<Row> = split(&text, layout.delimiter).collect();
+    let mut data = titles.split_off(layout.titles);
     data.retain(|row| !row.is_comment());
     let mut notes = Notes::default();
-    let header = Header::of(&titles, &mut notes)?;
-    let decimals =
-        Decimals::survey(data.iter().flat_map(|row| &row.cells).map(String::as_str), delimiter);
+    let header = Header::of(&titles, &layout, &mut notes)?;
+    let decimals = Decimals::survey(
+        data.iter().flat_map(|row| &row.cells).map(String::as_str),
+        layout.delimiter,
+    );
     let mut samples: Vec<[f64; 2]> = Vec::new();
     for row in &data {
         let [time, load] =
@@ -77,24 +80,77 @@ fn split(text: &str, delimiter: u8) -> impl Iterator<Item = Row> {
         while row.cells.pop_if(|cell| cell.is_empty()).is_some() {}
         if delimiter == SPACES {
             row.cells.retain(|cell| !cell.is_empty());
+            join_units(&mut row.cells);
         }
         row
     })
 }
 
-/// The delimiter that gives the earliest row of several numbers, and how many rows precede that.
-fn find_numbers(text: &str) -> Option<(u8, usize)> {
-    let first_of = |delimiter: u8| {
-        let is_numbers =
-            |row: &Row| row.cells.len() > 1 && row.cells.iter().all(|cell| is_number(cell));
-        let (index, row) = split(text, delimiter)
-            .take(TITLE_SEARCH)
-            .enumerate()
-            .find(|(_, row)| is_numbers(row))?;
-        Some((row.line, delimiter, index))
-    };
-    let candidates = DELIMITERS.into_iter().chain([SPACES]).filter_map(first_of);
-    candidates.min_by_key(|&(line, ..)| line).map(|(_, delimiter, index)| (delimiter, index))
+/// A unit in brackets belongs to the word before it, and the mark of a comment to no column.
+fn join_units(cells: &mut Vec<String>) {
+    cells.dedup_by(|cell, before| {
+        let is_unit = cell.starts_with(['(', '[']) && !is_bracketed(before);
+        let belongs = is_unit || before == "#" || before == "%";
+        if belongs {
+            before.push_str(cell);
+        }
+        belongs
+    });
+}
+
+/// Where the numbers stand.
+struct Layout {
+    delimiter: u8,
+    /// How many rows precede them.
+    titles: usize,
+    columns: Vec<usize>,
+}
+
+impl Layout {
+    /// With the delimiter that gives the most rows of numbers, and then the fewest other cells.
+    fn find(text: &str) -> Option<Self> {
+        let with = |delimiter: u8| {
+            let rows: Vec<Row> = split(text, delimiter).take(TITLE_SEARCH).collect();
+            let numeric: Vec<Vec<usize>> = rows.iter().map(numeric_columns).collect();
+            let last = numeric.iter().rposition(|columns| columns.len() > 1)?;
+            let columns = numeric[last].clone();
+            let is_data = |own: &Vec<usize>| columns.iter().all(|column| own.contains(column));
+            let titles = numeric.iter().position(is_data)?;
+            let data_rows = numeric.iter().filter(|own| is_data(own)).count();
+            let other_cells = rows[last].cells.len() - columns.len();
+            Some(((Reverse(data_rows), other_cells), Self { delimiter, titles, columns }))
+        };
+        let candidates = DELIMITERS.into_iter().chain([SPACES]).filter_map(with);
+        candidates.min_by_key(|(rank, _)| *rank).map(|(_, layout)| layout)
+    }
+
+    /// A row of data with a faulty cell would otherwise pass for a title.
+    fn check_last_title(&self, row: &Row) -> Result<()> {
+        let cells = || self.columns.iter().map(|&column| cell(row, column));
+        let is_data = cells().any(is_number) || cells().all(is_missing);
+        match cells().find(|cell| !is_number(cell)) {
+            Some(fault) if is_data && row.cells.len() > 1 && !row.is_comment() => {
+                let message = format!(
+                    "{} is not a number; correct the row, or start it with # if it is a title",
+                    quote(fault)
+                );
+                Err(Error::input(message).at_line(row.line))
+            }
+            _ => Ok(()),
+        }
+    }
+}
+
+fn numeric_columns(row: &Row) -> Vec<usize> {
+    (0..row.cells.len()).filter(|&column| is_number(&row.cells[column])).collect()
+}
+
+fn cell(row: &Row, column: usize) -> &str {
+    row.cells.get(column).map_or("", String::as_str)
+}
+
+fn heading(row: &Row, column: usize) -> &str {
+    cell(row, column).trim_start_matches(['#', '%', '\'', ' '])
 }
 
 struct Header {
@@ -102,26 +158,26 @@ struct Header {
     columns: [usize; 2],
     scales: [f64; 2],
     kind: Option<LoadKind>,
+    /// How many numbers a row holds.
+    numbers: usize,
 }
 
 impl Header {
     /// From the last two `titles`, of which the second may hold only the units.
-    fn of(titles: &[Row], notes: &mut Notes) -> Result<Self> {
-        let mut header = Self { columns: [0, 1], scales: [1.0; 2], kind: None };
-        let mut has_time_unit = false;
-        if let Some(last) =
-            titles.last().filter(|row| row.cells.len() > 1 && is_number(&row.cells[0]))
-        {
-            let message = "this row has a time but no number for the load; correct or remove it";
-            return Err(Error::input(message).at_line(last.line));
+    fn of(titles: &[Row], layout: &Layout, notes: &mut Notes) -> Result<Self> {
+        if let Some(last) = titles.last() {
+            layout.check_last_title(last)?;
         }
-        for row in titles.iter().rev().take(2).rev() {
-            let headings = headings(row);
-            let [first, second] = &headings[..] else { continue };
-            if names_time(second) && !names_time(first) {
-                header.columns = [1, 0];
-            }
-            let [time, load] = header.columns.map(|column| &headings[column]);
+        let is_heading = |row: &&Row| {
+            layout.columns.iter().filter(|&&column| !heading(row, column).is_empty()).count() > 1
+        };
+        let rows: Vec<&Row> = titles.iter().rev().take(2).rev().filter(is_heading).collect();
+        let columns = choose_columns(&rows, &layout.columns, notes)?;
+        let mut header =
+            Self { columns, scales: [1.0; 2], kind: None, numbers: layout.columns.len() };
+        let mut has_time_unit = false;
+        for row in rows {
+            let [time, load] = columns.map(|column| heading(row, column));
             let unknown = |heading: &str, choice: &str| {
                 Error::input(format!(
                     "the unit of {} is not known here; give it in {choice}",
@@ -130,12 +186,18 @@ impl Header {
                 .at_line(row.line)
             };
             match units::time(unit_of(time)) {
-                Some(seconds) => (header.scales[0], has_time_unit) = (seconds, true),
+                Some(seconds) => {
+                    header.scales[0] = seconds;
+                    has_time_unit = true;
+                }
                 None if is_bracketed(time) => return Err(unknown(time, "s, ms or us")),
                 None => {}
             }
             match load_unit(unit_of(load)) {
-                Some((kind, scale)) => (header.kind, header.scales[1]) = (Some(kind), scale),
+                Some((kind, scale)) => {
+                    header.kind = Some(kind);
+                    header.scales[1] = scale;
+                }
                 None if is_bracketed(load) => {
                     return Err(unknown(load, "N, kN or lbf, or for a base in m/s2 or g"));
                 }
@@ -152,32 +214,44 @@ impl Header {
     }
 
     fn sample(&self, row: &Row, decimals: &Decimals) -> Result<[f64; 2]> {
-        if row.cells.len() != 2 {
-            return Err(Error::input(format!(
-                "the row has {} cells; give the time and the load alone and, if the numbers have decimal commas, set them apart with a semicolon",
-                row.cells.len()
-            )));
+        if numeric_columns(row).len() > self.numbers {
+            return Err(Error::input(
+                "the row has more numbers than the others; if they have decimal commas, set them apart with a semicolon",
+            ));
         }
         let value = |index: usize, name| {
             Ok::<_, Error>(
-                self.scales[index] * decimals.real(&row.cells[self.columns[index]], name)?,
+                self.scales[index] * decimals.real(cell(row, self.columns[index]), name)?,
             )
         };
         Ok([value(0, "time")?, value(1, "load")?])
     }
 }
 
-/// A unit in brackets belongs to the word before it, even where spaces set the columns apart.
-fn headings(row: &Row) -> Vec<String> {
-    let mut headings: Vec<String> = Vec::new();
-    for cell in row.cells.iter().map(|cell| cell.trim_start_matches(['#', '%', '\'', ' '])) {
-        match headings.last_mut() {
-            Some(last) if cell.starts_with(['(', '[']) && !is_bracketed(last) => *last += cell,
-            _ if cell.is_empty() => {}
-            _ => headings.push(cell.to_owned()),
-        }
+/// Those of the time and the load, among the `numeric` ones. Of several, the load is the only one
+/// with the unit of a force, or failing any, of an acceleration.
+fn choose_columns(headings: &[&Row], numeric: &[usize], notes: &mut Notes) -> Result<[usize; 2]> {
+    let headed = |test: &dyn Fn(&str) -> bool| -> Vec<usize> {
+        let passes = |&column: &usize| headings.iter().any(|row| test(heading(row, column)));
+        numeric.iter().copied().filter(passes).collect()
+    };
+    let times = headed(&names_time);
+    if let [first, second] = *numeric {
+        return Ok(if times == [second] { [second, first] } else { [first, second] });
     }
-    headings
+    let of_kind = |kind: LoadKind| {
+        headed(&|heading| load_unit(unit_of(heading)).is_some_and(|(own, _)| own == kind))
+    };
+    let forces = of_kind(LoadKind::Force);
+    let loads = if forces.is_empty() { of_kind(LoadKind::Acceleration) } else { forces };
+    let ([time], [load]) = (&times[..], &loads[..]) else {
+        return Err(Error::input(format!(
+            "there are {} columns of numbers; keep the time and the load alone, or head just these with their units, as in `time (s), force (N)`",
+            numeric.len()
+        )));
+    };
+    notes.add(format!("the load is column {}; the other columns are skipped", load + 1));
+    Ok([*time, *load])
 }
 
 fn is_bracketed(heading: &str) -> bool {
@@ -220,6 +294,8 @@ fn a_history_reads_the_same_however_it_is_saved() {
         "# time [ms]   force [kN]\n  0   0\n  0.5  1.5\n  1  -0.25\n",
         "F/kN\tt/ms\n0\t0\n1.5\t0.5\n-0.25\t1\n",
         "time_ms,force_kN\n0,0\n0.5,1.5\n1,-0.25\n",
+        ",time (ms),,force (kN),remark\n,0,,0,start\n,0.5,,1.5,\n,1,,-0.25,end\n",
+        "Hit 3 of 5\nn,t (ms),tip (g),hammer (kN)\n1,0,0,0\n2,0.5,7,1.5\n3,1,9,-0.25\n",
     ] {
         assert_eq!(parse(text.as_bytes()).unwrap().samples, expected, "{text}");
     }
@@ -227,8 +303,11 @@ fn a_history_reads_the_same_however_it_is_saved() {
     for (text, cause) in [
         ("t (s),U (V)\n0,0\n1,1", "unit of `U (V)`"),
         ("0,0\n1,1\n1,2", "does not rise"),
-        ("0,0,1\n1,1,1", "3 cells"),
-        ("t,f\n0,x\n1,1\n2,2", "no number for the load"),
+        ("0,0,1\n1,1,1", "3 columns"),
+        ("t,f\n0,x\n1,1\n2,2", "`x` is not a number"),
+        ("t (ms),f\nNaN,0\n1,1\n2,2", "`NaN` is not a number"),
+        ("t (ms),f\nn/a,n/a\n1,1\n2,2", "`n/a` is not a number"),
+        ("0,0\n1,1,5\n2,2", "more numbers"),
         ("0,0", "two rows"),
     ] {
         let message = parse(text.as_bytes()).err().unwrap().to_string();

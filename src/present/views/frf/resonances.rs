@@ -71,7 +71,10 @@ pub(crate) fn peaks(responses: &[Arc<Response>]) -> Panel {
             Cell::significant(peak.map(|peak| peak.point.largest_deformation), 3),
             Cell::fixed(peak.map(|peak| 100.0 * peak.point.share_past_knee), 0),
             Cell::signed(
-                response.reference.saturated_shift.filter(|_| mode == response.job.mode),
+                response
+                    .reference
+                    .saturated_shift
+                    .filter(|_| mode == response.job.mode && harmonic == 1),
                 3,
             ),
             Cell::fixed(
