@@ -63,6 +63,37 @@ def laws() -> None:
         report(name, f"{seconds:.3f} s a branch: {seconds / best[name.split()[0]]:.2f} times the built-in law")
 
 
+def damping() -> None:
+    ratios = "[{mode=1,ratio=0.02},{mode=2,ratio=0.003},{mode=3,ratio=0.015},{mode=4,ratio=0.002}]"
+    lossy = "materials.lossy={modulus=70e9,poisson=0.3,density=2700,loss_factor=0.04}"
+    stringers = f"--set {lossy} --set sections.0.material=lossy --set sections.1.material=lossy"
+    cases = {
+        "Rayleigh": "",
+        "modal ratios": f"--set damping.modal={ratios}",
+        "a loss factor": "--set damping.ratios= --set damping.loss_factor=0.01",
+        "a dashpot": "--set dampers=[{at=[0.375,0.04,0],coefficient=20}]",
+        "loss factors by material": f"--set damping.ratios= --set damping.loss_factor=0.002 {stringers}",
+        "joints left out": "--set damping.across_joints=false",
+        "100 um held": "--control displacement --level 100um",
+        "automatic harmonics": "--harmonics auto",
+    }
+    # The same knees for all, since those that are derived depend on the damping.
+    knees = [
+        f"--set joints.{group}.{knee}"
+        for group in ("bolts", "rivets")
+        for knee in ("slip_knee=16.4615nm", "rotation_knee=8.09455urad")
+    ]
+    line = f"frf --law jenkins --mode 3 --sensor 13 --set frf.levels=10 {' '.join(knees)}"
+    rounds = [{name: jointbench(f"{line} {flags}") for name, flags in cases.items()} for _ in range(7)]
+    usual = min(runs["Rayleigh"].seconds for runs in rounds)
+    for name in cases:
+        seconds = min(runs[name].seconds for runs in rounds)
+        branches = [runs[name].result["branches"][0] for runs in rounds]
+        tracing = min(branch["trace_seconds"] for branch in branches)
+        whole = f"{seconds:.2f} s: {seconds / usual:.2f} times"
+        report(name, f"{whole}; {tracing:.2f} s of it for {len(branches[0]['points'])} points")
+
+
 def transient() -> None:
     line = "transient --law jenkins --mode 3 --level 10 --start branch --method"
     with tempfile.TemporaryDirectory() as cache:
@@ -78,6 +109,7 @@ SECTIONS: dict[str, Callable[[], None]] = {
     "modes": modes,
     "growth": growth,
     "laws": laws,
+    "damping": damping,
     "transient": transient,
     "workbench": workbench.run,
 }

@@ -19,7 +19,7 @@ mod notes;
 mod number;
 pub(crate) mod text;
 pub(crate) mod uff;
-mod units;
+pub(crate) mod units;
 pub(crate) mod vtk;
 
 #[cfg(test)]

@@ -4,7 +4,8 @@ use super::measurements::Quantity;
 use std::f64::consts::TAU;
 
 /// Standard gravity, in m/s².
-const GRAVITY: f64 = 9.80665;
+/// Standard gravity, in m/s².
+pub(crate) const GRAVITY: f64 = 9.80665;
 const KILOGRAMS_PER_POUND: f64 = 0.45359237;
 
 /// One spelling for each unit: `(m/sec^2)` and `m/s²` both become `m/s2`.

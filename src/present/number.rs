@@ -1,5 +1,6 @@
 //! Numbers for people to read.
 
+use crate::formats::units::GRAVITY;
 use crate::system::Kinematic;
 
 /// To this many significant digits, with an exponent only outside 0.001 to a million.
@@ -57,11 +58,16 @@ pub(crate) fn prefixed(value: f64, unit: &str) -> String {
     format!("{} {prefix}{unit}", significant(value / 1000f64.powi(power), 4))
 }
 
-/// A level that someone chose, of this motion or else of a force.
+/// A level that someone chose, of this motion or else of a force. An acceleration is in g if it
+/// is the rounder number so.
 pub(crate) fn level(value: f64, motion: Option<Kinematic>) -> String {
     let unit = Kinematic::unit(motion);
+    let digits = |value: f64| short(value).trim_start_matches(['0', '.']).len();
     match value {
         _ if motion.is_none() => format!("{} {unit}", short(value)),
+        _ if motion == Some(Kinematic::Acceleration) && digits(value / GRAVITY) < digits(value) => {
+            format!("{} g", short(value / GRAVITY))
+        }
         ..1e-3 => format!("{} µ{unit}", short(1e6 * value)),
         ..0.1 => format!("{} m{unit}", short(1e3 * value)),
         _ => format!("{} {unit}", short(value)),
@@ -89,6 +95,8 @@ fn numbers_read_as_an_engineer_writes_them() {
         [prefixed(16.461e-9, "m"), prefixed(0.0, "J"), count(300_612)],
         ["16.46 nm", "0 J", "300,612"]
     );
+    let levels = [0.1 * GRAVITY, 2.5].map(|value| level(value, Some(Kinematic::Acceleration)));
+    assert_eq!(levels, ["0.1 g", "2.5 m/s2"]);
     assert_eq!(
         [signed(-0.004, 2), signed(0.006, 2), fixed(-0.4, 0), fixed(-0.6, 0)],
         ["0.00", "+0.01", "0", "-1"]

@@ -203,7 +203,11 @@ impl Builder<'_> {
         let (featured_mode, _) = self.study.featured();
         let law = self.law();
         let mode = self.number("mode", Pick::Mode, modes, featured_mode as f64) as usize;
-        let control = self.choose_value("control", Pick::Control, CONTROLS, frf.control.motion());
+        let mut controls = CONTROLS;
+        if self.study.session.data.base.is_some() {
+            controls[0].0 = "base";
+        }
+        let control = self.choose_value("control", Pick::Control, controls, frf.control.motion());
         // Elsewhere than in the FRF tab the field is only a reminder.
         if control.is_none() && self.tab != tabs::FRF {
             self.page.fields.pop();

@@ -31,6 +31,9 @@ fn every_session_in_the_docs_runs() {
         } else {
             let addition =
                 std::mem::replace(&mut session, session_text("lap-joint").parse().unwrap());
+            if addition.contains_key("base") {
+                session.remove("force");
+            }
             session.extend(addition);
             home.write("example.toml", session.to_string());
         }
@@ -39,7 +42,7 @@ fn every_session_in_the_docs_runs() {
         for law in laws.into_iter().flat_map(toml::Table::keys) {
             home.json(&format!("frf example.toml --law {law} --mode 1 --level 1"));
         }
-        if is_whole {
+        if is_whole || block.contains("[damping]") || block.contains("base = {") {
             assert_eq!(home.branch("frf example.toml")["complete"], true);
         }
     }

@@ -240,7 +240,10 @@ fn choose_columns(headings: &[&Row], numeric: &[usize], notes: &mut Notes) -> Re
         return Ok(if times == [second] { [second, first] } else { [first, second] });
     }
     let of_kind = |kind: LoadKind| {
-        headed(&|heading| load_unit(unit_of(heading)).is_some_and(|(own, _)| own == kind))
+        // A bare `n` counts the rows, and is no newton.
+        headed(&|heading| {
+            heading != "n" && load_unit(unit_of(heading)).is_some_and(|(own, _)| own == kind)
+        })
     };
     let forces = of_kind(LoadKind::Force);
     let loads = if forces.is_empty() { of_kind(LoadKind::Acceleration) } else { forces };

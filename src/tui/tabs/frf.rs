@@ -46,6 +46,8 @@ const READOUT_FACTS: usize = 4;
 /// In per cent. A smaller one is shown as 0.00.
 const LEAST_SEEN_SHIFT: f64 = 0.005;
 const IDLE_JOINTS: &str = "even fully slipped, the joints hardly move this peak; the Spectra tab gives their share of each mode's strain energy";
+const CONSTANT_LOAD: &str =
+    "the load is constant; choose another \"control\" to see the load that holds the response";
 
 /// Which of the session's branches go with the chosen one.
 #[derive(Clone, Copy, PartialEq)]
@@ -129,6 +131,9 @@ pub(super) fn build(builder: &mut Builder<'_>) {
     let page = &mut builder.page;
     page.notes = [warnings, measurement_notes].concat();
     page.notes.extend(branches.chosen.iter().flat_map(|response| remarks(response, &outline)));
+    if views[0] == "force" && choices.job.control.is_none() {
+        page.notes.push(CONSTANT_LOAD.into());
+    }
     if let Some(cursor) = &branches.cursor {
         describe_cursor(page, cursor, choices.sensor, views[0]);
     }

@@ -8,7 +8,7 @@ use crate::present::views::time;
 use crate::session::schema::{LoadKind, Onset};
 use crate::study::transient::{Transient, TransientJob};
 use crate::tui::builder::{Builder, Case};
-use crate::tui::page::{Pick, Target};
+use crate::tui::page::{Field, Pick, Target};
 use crate::tui::scheduler::Launch;
 
 const VIEWS: [&str; 8] =
@@ -70,6 +70,13 @@ fn choose_job(builder: &mut Builder<'_>) -> TransientJob {
     let Case { law, mode, level, control, sensor } = builder.case();
     let defaults = study.transient_job(&law, level, Some(mode));
     let load = builder.choose_value("load", Pick::Load, LOADS, defaults.load);
+    let is_level = |field: &&mut Field| matches!(field.target, Target::NumberPick(Pick::Level));
+    if load == LoadKind::History
+        && let Some(field) = builder.page.fields.iter_mut().find(is_level)
+    {
+        field.value = "the file's".into();
+        field.options.clear();
+    }
     let frequency_hz = match builder.selection.picks.get(&Pick::Frequency) {
         Some(text) => text.parse().ok(),
         None => defaults.frequency_hz,
