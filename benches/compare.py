@@ -83,7 +83,7 @@ def damping() -> None:
         for group in ("bolts", "rivets")
         for knee in ("slip_knee=16.4615nm", "rotation_knee=8.09455urad")
     ]
-    line = f"frf --law jenkins --mode 3 --sensor 13 --set frf.levels=10 {' '.join(knees)}"
+    line = f"frf --law jenkins --mode 3 --sensor 13 --set frf.levels=[10] {' '.join(knees)}"
     rounds = [{name: jointbench(f"{line} {flags}") for name, flags in cases.items()} for _ in range(7)]
     usual = min(runs["Rayleigh"].seconds for runs in rounds)
     for name in cases:
