@@ -15,8 +15,9 @@ const NEGLIGIBLE_DAMPING: f64 = 1e-9;
 const STEPS_PER_HALF_WIDTH: f64 = 4.0;
 /// A heavier damping ratio does not lengthen the steps, so that they stay near the mode.
 const HEAVIEST_DAMPING: f64 = 0.2;
-/// Three half-widths: a maximum further off is not this mode's.
-const MOST_STEPS: usize = 12;
+/// A maximum that is further off a mode, in half-widths, is not that mode's.
+const OWN_HALF_WIDTHS: f64 = 3.0;
+const MOST_STEPS: usize = (OWN_HALF_WIDTHS * STEPS_PER_HALF_WIDTH) as usize;
 /// On the frequency of a peak, relative to the natural frequency.
 const PEAK_TOLERANCE: f64 = 1e-9;
 
@@ -64,7 +65,7 @@ pub(crate) fn resonance(
     let at_mode @ (_, height_at_mode) = bracket[1];
     if height_at_mode == 0.0 {
         return Err(Error::input(
-            "the sensor does not respond to the force; move either off the supports, or change its direction",
+            "the sensor does not respond to the load; move either off the supports, or change its direction",
         ));
     }
 
@@ -82,6 +83,7 @@ pub(crate) fn resonance(
             }
         };
     }
+    let peak = peak.filter(|&(omega, _)| !is_of_another_mode(data, mode, sensor, omega));
     let (omega, receptance) = peak.unwrap_or(at_mode);
     Ok(Resonance {
         natural_hz: hertz(natural),
@@ -90,6 +92,23 @@ pub(crate) fn resonance(
         peak_hz: hertz(omega),
         receptance,
         has_peak: peak.is_some(),
+    })
+}
+
+/// Whether a peak at `omega` lies on a sharper mode that is well apart from `mode`, and responds more.
+fn is_of_another_mode(data: &ModalData, mode: usize, sensor: usize, omega: f64) -> bool {
+    let ports = data.port_layout();
+    let motion = |column: usize| {
+        let residue =
+            data.shapes[(ports.sensor(sensor), column)] * data.shapes[(ports.load(), column)];
+        (residue / data.impedance(column, omega)).norm()
+    };
+    (data.zeros..data.eigenvalues.len()).any(|other| {
+        let natural = data.eigenvalues[other].sqrt();
+        let half_width = natural * data.damping_ratio(other);
+        (omega - natural).abs() < half_width
+            && (data.eigenvalues[mode].sqrt() - natural).abs() > OWN_HALF_WIDTHS * half_width
+            && motion(other) > motion(mode)
     })
 }
 

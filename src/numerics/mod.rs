@@ -14,6 +14,7 @@ pub(crate) mod gmres;
 mod lanczos;
 mod lanes;
 pub(crate) mod least_squares;
+pub(crate) mod low_rank;
 pub(crate) mod maximise;
 pub(crate) mod newton;
 pub(crate) mod sparse;

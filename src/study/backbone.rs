@@ -4,7 +4,7 @@ use super::condensed::Condensed;
 use super::frf::CUTOFF_MARGIN;
 use super::reference::Reference;
 use super::stage::{Planned, Stage, Step, only_if};
-use super::{Job, Key, Study, harmonics, key};
+use super::{Job, Key, Study, harmonics, key, node_lines};
 use crate::analysis::harmonic::backbone::{self, AmplitudeSweep, Backbone, BackboneCurve};
 use crate::analysis::harmonic::{
     Alternating, FreeVibration, Nonlinearity, PhaseResonance, Problem,
@@ -134,7 +134,13 @@ impl Tracing<'_> {
         let condensed = study.condensed_for_harmonics(job.mode, 0.0, 0, harmonics, progress)?;
         let data = &condensed.data;
         let reference = study.reference(&condensed, joints, job.mode, None, progress)?;
-        let column = data.column(job.mode)?;
+        let mode = match kind {
+            BackboneKind::Periodic => job.mode,
+            BackboneKind::PhaseResonance => {
+                node_lines::best_twin(data, job.mode, reference.resonance.sensor)?
+            }
+        };
+        let column = data.column(mode)?;
         let mut direct = None;
         if condensed.is_direct && kind == BackboneKind::Periodic {
             let system = study.system(Fastening::Compliant, progress)?;
@@ -146,7 +152,7 @@ impl Tracing<'_> {
         let finer =
             Alternating::new(joints, harmonics::finer(&fourier, joints), settings.warm_up_cycles);
         let alternating = Alternating::new(joints, fourier, settings.warm_up_cycles);
-        let at_knee = basis::modes_at_knee(data, column + 1, joints).coordinates[job.mode - 1];
+        let at_knee = basis::modes_at_knee(data, column + 1, joints).coordinates[mode - 1];
         let sweep = AmplitudeSweep {
             mode: column,
             omega: data.eigenvalues[column].sqrt(),
@@ -178,7 +184,7 @@ impl Tracing<'_> {
             })?,
             BackboneKind::PhaseResonance => {
                 study.require_moving_sensor(data, &result.reference, job.mode)?;
-                study.require_driving_load(data, job.mode)?;
+                study.require_driving_load(data, mode)?;
                 let ports = data.port_layout();
                 let reading = data.shapes[(ports.sensor(sweep.sensor), column)]
                     * data.shapes[(ports.load(), column)].signum();

@@ -11,7 +11,7 @@ use crate::system::{ModalCorrection, ModalTerm, System};
 use std::collections::BTreeMap;
 
 /// Eigenvalues this close, relatively, are one: any mixture of their shapes is a mode too.
-const SAME_EIGENVALUE: f64 = 1e-6;
+pub(super) const SAME_EIGENVALUE: f64 = 1e-6;
 /// Solved for beyond the last mode that is named, to see whether it has such twins.
 const SPARE_MODES: usize = 3;
 /// Dashpots that add more than this share to a mode's given ratio are warned of.

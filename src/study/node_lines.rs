@@ -1,6 +1,7 @@
 //! A controller can hold a mode only by a sensor that sees it, and with a load that drives it.
 
 use super::Study;
+use super::modal_damping::SAME_EIGENVALUE;
 use super::reference::Reference;
 use crate::analysis::receptance::ModalData;
 use crate::error::Result;
@@ -17,6 +18,25 @@ pub(super) fn is_about_its_mode(data: &ModalData, reference: &Reference) -> bool
     let frequencies = (data.zeros..data.eigenvalues.len()).map(|column| data.frequency_hz(column));
     reference.is_band_automatic
         || frequencies.filter(|hz| (low..=high).contains(hz)).eq([reference.resonance.natural_hz])
+}
+
+/// Of the modes that have the frequency of `mode`, the one that takes most from the load to `sensor`.
+/// Their shapes are an arbitrary choice, so any of them stands for the others.
+pub(super) fn best_twin(data: &ModalData, mode: usize, sensor: usize) -> Result<usize> {
+    let own = data.eigenvalues[data.column(mode)?];
+    let ports = data.port_layout();
+    let residue = |column: usize| {
+        let is_twin = (data.eigenvalues[column] - own).abs() <= SAME_EIGENVALUE * own;
+        let product =
+            data.shapes[(ports.sensor(sensor), column)] * data.shapes[(ports.load(), column)];
+        if is_twin { product.abs() } else { -1.0 }
+    };
+    Ok(1 + vector::argmax((data.zeros..data.eigenvalues.len()).map(residue)))
+}
+
+/// Whether the load does no work on `mode`.
+pub(super) fn is_undriven(data: &ModalData, mode: usize) -> Result<bool> {
+    Ok(is_on_node_line(data, data.column(mode)?, data.port_layout().load(), std::iter::empty()))
 }
 
 /// Mass-normalised modes are of a like size, so neighbouring ones and `other_ports` give the scale.
@@ -42,7 +62,7 @@ impl Study {
         reference: &Reference,
         mode: usize,
     ) -> Result<()> {
-        let column = data.column(mode)?;
+        let column = data.column(best_twin(data, mode, reference.resonance.sensor)?)?;
         let ports = data.port_layout();
         let sensors = ports.inputs()..data.shapes.nrows();
         let single_force = self
@@ -74,8 +94,7 @@ impl Study {
     }
 
     pub(super) fn require_driving_load(&self, data: &ModalData, mode: usize) -> Result<()> {
-        if is_on_node_line(data, data.column(mode)?, data.port_layout().load(), std::iter::empty())
-        {
+        if is_undriven(data, mode)? {
             let message = format!(
                 "the load does no work on mode {mode}, so it cannot hold that in resonance; move it off the node line"
             );

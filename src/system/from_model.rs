@@ -78,7 +78,20 @@ impl System {
         if model.singularities != Singularities::Absent {
             system.hold_massless_mechanisms(&mut dofs)?;
         }
+        system.warn_of_idle_dampers(instruments);
         Ok(system)
+    }
+
+    /// For after the constraints are applied.
+    pub fn warn_of_idle_dampers(&mut self, instruments: &Instruments) {
+        for (index, (stretch, _)) in instruments.dampers.iter().enumerate() {
+            let is_free = |&(dof, weight): &(usize, f64)| {
+                weight != 0.0 && sparse::row(&self.expansion, dof).any(|(_, share)| share != 0.0)
+            };
+            if !stretch.iter().any(is_free) {
+                self.warnings.push(format!("damper {} is held by the supports, so it does nothing; check its place and `direction`", index + 1));
+            }
+        }
     }
 }
 

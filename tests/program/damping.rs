@@ -93,6 +93,26 @@ fn dashpots_agree_with_every_other_method() {
     assert!(branch["damping_basis_error"].is_null());
 }
 
+/// So many modes that they are solved by the damping's low rank, and with no other damping.
+#[test]
+fn lone_dashpots_on_a_chain_agree_with_a_direct_solve() {
+    const MASSES: usize = 80;
+    let matrix = |entry: fn(usize) -> f64| -> Vec<Vec<f64>> {
+        (0..MASSES).map(|i| (0..MASSES).map(|j| entry(i.abs_diff(j))).collect()).collect()
+    };
+    let stiffness = matrix(|apart| [2e6, -1e6, 0.0][apart.min(2)]);
+    let mass = matrix(|apart| f64::from(apart == 0));
+    let home = Home::new();
+    home.write("s.toml", format!("version = 1\nforce.dof = 15\nmatrices = {{ stiffness = {stiffness:?}, mass = {mass:?} }}
+        dampers = [{{ dof = 50, coefficient = 60 }}, {{ dof = 7, to = 31, coefficient = 25 }}]
+        joints.rub = {{ links = [{{ dofs = [20], to_dofs = [45] }}], stiffness = 1e4, slip_knee = 1e-5, in_stiffness = false }}"));
+    let line = "frf s.toml --mode 2 --level 3 --harmonics 0,1,2,3";
+    let [fast, direct] = ["false", "true"]
+        .map(|is_direct| home.branch(&format!("{line} --set frf.direct={is_direct}")));
+    assert!(number(&fast["peak"]["largest_deformation_knees"]) > 2.0, "the joint must slip");
+    assert_relative(&peak(&fast), &peak(&direct), 1e-4);
+}
+
 #[test]
 fn loss_factors_by_material_agree_with_every_other_method() {
     let branch = agrees_with_every_other_method(&["damping.loss_factor = 0.004", MATERIALS]);
@@ -214,6 +234,8 @@ fn a_deck_brings_its_dashpots_and_structural_damping() {
         assert_relative(&numbers(&modes["frequencies_hz"]), &[10.0 / TAU], 1e-9);
         assert_relative(&found, &[of_dashpot + expected], 1e-9);
     }
+    let (_, modes) = ratios(&home, &format!("{deck}dampers = [{{ grid = 2, coefficient = 1 }}]"));
+    assert!(warns_of(&modes, "damper 1 is held by the supports"));
 }
 
 #[test]

@@ -288,3 +288,41 @@ fn a_load_or_a_control_that_cannot_work_is_refused() {
         assert!(message.contains(cause), "{line}: {message}");
     }
 }
+
+/// Two weakly coupled masses, of which the second moves most long after the first is struck.
+#[test]
+fn a_history_rings_out_as_an_impact_does() {
+    let home = Home::new();
+    home.write("s.toml", "version = 1\nforce.dof = 1\nsensors = [{ dof = 2 }]\ndamping.alpha = 1
+        matrices = { stiffness = [[1e4, 0], [0, 1e4]], mass = [[1, 0], [0, 1]] }
+        joints.link = { links = [{ dofs = [1], to_dofs = [2] }], stiffness = 500, slip_knee = 0.05, in_stiffness = false }");
+    home.write("f.csv", "time (ms),force (N)\n0,0\n0.5,1000\n1,0\n");
+    let largest = |flags: &str| {
+        let run = home.json(&format!("transient s.toml {flags}"));
+        list(&run["record"])
+            .iter()
+            .map(|sample| number(&sample["displacement"]).abs())
+            .fold(0.0, f64::max)
+    };
+    let of_same_impulse = largest(&format!("--pulse 1ms --level {}", 250.0 * PI));
+    assert_relative(&[largest("--history f.csv")], &[of_same_impulse], 1e-3);
+    assert!(home.failure("transient s.toml --history f.csv --load sine", 2).contains("goes with"));
+}
+
+#[test]
+fn either_of_two_modes_of_one_frequency_can_be_held() {
+    let home = Home::new();
+    home.write("s.toml", "version = 1\nforce.dof = 1\nsensors = [{ dof = 1 }, { dof = 2 }]\ndamping.alpha = 4
+        matrices = { stiffness = [[1e4, 0], [0, 1e4]], mass = [[1, 0], [0, 1]] }
+        joints.rub = { links = [{ dofs = [1, 2] }], stiffness = 5000, slip_knee = 1e-3, in_stiffness = false }");
+    let [first, second] = [1, 2].map(|mode| {
+        let held = home.branch(&format!(
+            "frf s.toml --mode {mode} --sensor 1 --control displacement --level 3mm"
+        ));
+        let locked = home
+            .branch(&format!("backbone s.toml --mode {mode} --sensor 1 --kind phase-resonance"));
+        [&held["peak"], list(&locked["points"]).last().unwrap()]
+            .map(|point| number(&point["frequency_hz"]))
+    });
+    assert_relative(&first, &second, 1e-6);
+}

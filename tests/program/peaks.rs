@@ -102,3 +102,51 @@ fn init_writes_automatic_harmonics() {
     assert!(home.read("session.toml").contains("harmonics = \"auto\""));
     assert!(number(&branch["truncation_error"]) < 0.002);
 }
+
+/// The modes are at 14.36, 22.51 and 30.5 Hz while the slider sticks.
+const THREE_MASSES: &str = "version = 1
+    sensors = [{ dof = 1 }, { dof = 2 }, { dof = 3 }]
+    damping.modal = [{ mode = 1, ratio = 0.01 }, { mode = 2, ratio = 0.02 }, { mode = 3, ratio = 0.005 }]
+    matrices = { stiffness = [[2e4, -1e4, 0], [-1e4, 2e4, -1e4], [0, -1e4, 2e4]], mass = [[1, 0, 0], [0, 1, 0], [0, 0, 1]] }
+    joints.rub = { links = [{ dofs = [2] }], stiffness = 5000, slip_knee = '1 mm', in_stiffness = false }
+";
+
+#[test]
+fn the_first_harmonics_bump_at_a_superharmonic_resonance_is_no_primary_peak() {
+    let home = Home::new();
+    home.write("s.toml", format!("{THREE_MASSES}force.dof = 1"));
+    for flags in [
+        "--band 2,40 --harmonics 1,3,5,7,9,11",
+        "--band 5,40 --sensor 1 --harmonics auto",
+        "--band 9,11",
+    ] {
+        let branch = home.branch(&format!("frf s.toml --level 20 {flags}"));
+        let is_at_a_third_of_mode_3 =
+            |peak: &&Value| (9.5..10.3).contains(&number(&peak["frequency_hz"]));
+        let there = list(&branch["peaks"]).iter().filter(is_at_a_third_of_mode_3);
+        let labels: Vec<[f64; 2]> =
+            there.map(|peak| ["mode", "harmonic"].map(|key| number(&peak[key]))).collect();
+        assert_eq!(labels, [[3.0, 3.0]], "{flags}");
+    }
+}
+
+#[test]
+fn a_mode_without_a_peak_does_not_take_its_neighbours() {
+    let home = Home::new();
+    home.write(
+        "s.toml",
+        format!("{THREE_MASSES}force.dof = 1\ndampers = [{{ dof = 2, coefficient = 150 }}]"),
+    );
+    let branch = home.branch("frf s.toml");
+    assert!(
+        branch["peak"]["mode"] == 2 && warns_of(&branch, "no peak of its own"),
+        "{}",
+        branch["peak"]
+    );
+
+    home.write(
+        "s.toml",
+        format!("{THREE_MASSES}forces = [{{ dof = 1 }}, {{ dof = 3, share = -1 }}]"),
+    );
+    assert!(warns_of(&home.branch("frf s.toml"), "does no work on this mode"));
+}

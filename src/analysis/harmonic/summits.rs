@@ -12,7 +12,7 @@ const HIGHER_HARMONIC_DIP: f64 = 0.6;
 const LEAST_HARMONIC_SHARE: f64 = 0.02;
 /// Where the sine of the first harmonic's phase is larger, that is in resonance itself and drives
 /// the maxima of the others.
-const RESONANT_PHASE: f64 = 0.5;
+const RESONANT_PHASE: f64 = 0.7;
 
 /// Of each summit between the ends: its place in `points`, and the slot of its harmonic. The largest
 /// first harmonic is one, however flat.

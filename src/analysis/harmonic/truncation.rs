@@ -35,7 +35,7 @@ pub(super) fn warning<'a>(
         let parity = if harmonic % 2 == 0 { "even" } else { "odd" };
         let percent = 100.0 * share;
         return Some(format!(
-            "harmonic {harmonic}, the highest {parity} one, reaches {percent:.0} % of the first at {frequency_hz:.4} Hz; add higher ones to check the result there"
+            "harmonic {harmonic}, the highest {parity} one, reaches {percent:.0} % of the first at {frequency_hz:.4} Hz; add higher ones to the list, to check the result there"
         ));
     }
     (even.is_some() && odd.is_none()).then(|| {

@@ -7,13 +7,14 @@
 //! [i N_wq,            diag(1 / g) - E] [w],    1 / g = c + i ν,    E = (m - cσ) M_ww - i (N_ww - diag ν).
 //!
 //! c and m are the factors of the proportional part, z its impedance on each mode, and ν the
-//! diagonal of N_ww. Eliminating w leaves a dense matrix of the size of q to factorise. E is small
+//! diagonal of N_ww. Eliminating w leaves a [`ModalBlock`] of the size of q to solve. E is small
 //! below the highest mode, and enters to first order, as in Rubin's (1975) remainder.
 
+use super::modal_block::{LowRankDamping, ModalBlock};
 use super::ritz::{Projected, Ritz};
 use super::{FreeMode, ModalData, Operator, Product, Receptance, Remainder, as_complex, weighted};
 use crate::error::Result;
-use crate::numerics::dense::{self, Lu};
+use crate::numerics::dense;
 use crate::numerics::thin::{Packed, Scalar};
 use crate::numerics::{Complex, vector};
 use crate::system::{DynamicFactors, ProportionalDamping};
@@ -27,6 +28,7 @@ pub(super) struct CoupledReceptance {
     fast: Matrices<f32, 16>,
     /// The columns of W that are damped, transposed so that each port's values lie together.
     damped_statics: Mat<f64>,
+    low_rank: Option<LowRankDamping>,
 }
 
 struct Matrices<T, const H: usize> {
@@ -55,8 +57,7 @@ struct Slot {
     compliances: Vec<Complex>,
     /// The modes before this one stay at rest.
     first_mode: usize,
-    /// diag(z) + i N_qq + N_qw diag(g) N_wq
-    modal: Lu<Complex>,
+    modal: ModalBlock,
 }
 
 struct CoupledOperator<'a> {
@@ -115,7 +116,8 @@ impl CoupledReceptance {
         let (exact, fast) =
             rayon::join(|| Matrices::new(&data, &ritz), || Matrices::new(&data, &ritz));
         let damped_statics = ritz.statics.subcols(0, ritz.damped_statics).transpose().to_owned();
-        Self { data, ritz, exact, fast, damped_statics }
+        let low_rank = LowRankDamping::of(&ritz, data.eigenvalues.len());
+        Self { data, ritz, exact, fast, damped_statics, low_rank }
     }
 
     /// `free_mode` is given where its impedance is to be added.
@@ -135,39 +137,20 @@ impl CoupledReceptance {
         let compliances: Vec<Complex> = (modes..ritz.size())
             .map(|vector| (factors.stiffness + Complex::new(0.0, loss(vector, vector))).inv())
             .collect();
-        let coupling =
-            Mat::from_fn(ritz.damped_statics, modes, |vector, mode| loss(modes + vector, mode));
-        let through_statics = |part: fn(Complex) -> f64| {
-            let weighted = Mat::from_fn(coupling.nrows(), modes, |vector, mode| {
-                part(compliances[vector]) * coupling[(vector, mode)]
-            });
-            dense::product(coupling.transpose(), weighted.as_ref())
-        };
-        let real = through_statics(|g| g.re);
-        let imaginary = through_statics(|g| g.im);
-        let mut modal = Mat::from_fn(modes, modes, |i, j| {
-            Complex::new(real[(i, j)], imaginary[(i, j)] + loss(i, j))
-        });
         let first_mode = data.modes_moved_by(harmonic).start;
-        for (mode, &eigenvalue) in data.eigenvalues.iter().enumerate() {
-            modal[(mode, mode)] +=
-                if mode < first_mode { Complex::ONE } else { factors.of_mode(eigenvalue) };
-        }
+        let mut impedances: Vec<Complex> =
+            data.eigenvalues.iter().map(|&eigenvalue| factors.of_mode(eigenvalue)).collect();
+        impedances[..first_mode].fill(Complex::ONE);
         for correction in &data.corrections {
-            modal[(correction.column, correction.column)] += correction.impedance(frequency);
+            impedances[correction.column] += correction.impedance(frequency);
         }
         if let Some(free) = free_mode {
-            modal[(free.mode, free.mode)].im += free.kappa;
+            impedances[free.mode].im += free.kappa;
         }
+        let modal =
+            ModalBlock::new(ritz, self.low_rank.as_ref(), frequency, impedances, &compliances);
         let rates = [frequency, f64::from(harmonic > 0)];
-        Slot {
-            harmonic: harmonic as f64,
-            factors,
-            rates,
-            compliances,
-            first_mode,
-            modal: Lu::new(modal),
-        }
+        Slot { harmonic: harmonic as f64, factors, rates, compliances, first_mode, modal }
     }
 }
 

@@ -8,6 +8,7 @@ mod coupled;
 mod data;
 mod direct;
 mod modal;
+mod modal_block;
 mod modified;
 mod remainder;
 mod ritz;

@@ -22,9 +22,10 @@ pub(crate) enum Waveform<'a> {
         pulse: f64,
         duration: Option<f64>,
     },
+    /// Likewise.
     History {
         table: &'a LoadTable,
-        duration: f64,
+        duration: Option<f64>,
     },
 }
 
@@ -183,16 +184,28 @@ impl LoadCase<'_> {
     /// `None` for a run that ends when the response has settled or died away.
     pub(super) fn duration(&self) -> Option<f64> {
         match self.waveform {
-            Waveform::Sweep { duration, .. } | Waveform::History { duration, .. } => Some(duration),
-            Waveform::Impact { duration, .. } => duration,
+            Waveform::Sweep { duration, .. } => Some(duration),
+            Waveform::Impact { duration, .. } | Waveform::History { duration, .. } => duration,
             Waveform::Sine | Waveform::RingDown => None,
         }
     }
 
-    /// Warns if `count` periods are all that is allowed. A run with a duration always reaches it.
+    /// How long an impact or a history acts, and zero for any other load.
+    pub fn loaded_time(&self) -> f64 {
+        match self.waveform {
+            Waveform::Impact { pulse, .. } => pulse,
+            Waveform::History { table, .. } => table.duration(),
+            _ => 0.0,
+        }
+    }
+
+    /// Warns if `count` periods are all that is allowed, besides those of [`Self::loaded_time`].
+    /// A run with a duration always reaches it.
     pub(super) fn period_limit_warning(&self, count: usize) -> Option<String> {
-        let state = if self.is_free() { "has not died away" } else { "has not settled" };
-        (count >= self.most_periods && self.duration().is_none())
+        let state =
+            if self.waveform == Waveform::Sine { "has not settled" } else { "has not died away" };
+        let loaded_periods = (self.loaded_time() * self.frequency_hz) as usize;
+        (count >= self.most_periods.saturating_add(loaded_periods) && self.duration().is_none())
             .then(|| format!("the response {state} after {count} periods; allow more `periods`"))
     }
 }

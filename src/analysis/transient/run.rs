@@ -13,6 +13,8 @@ use std::f64::consts::TAU;
 const HIGHEST_HARMONIC: usize = 7;
 /// A ring-down ends at this share of its first amplitude.
 const DIED_AWAY: f64 = 3e-3;
+/// Of the progress that is shown, for a load that lasts.
+const LOADING_SHARE: f64 = 0.5;
 /// Crests of a ring-down that are closer than this share of a period are ripples of higher modes.
 const SHORTEST_CYCLE: f64 = 0.6;
 /// In turns: a phase that rounding leaves this short of a whole turn has completed it.
@@ -62,6 +64,8 @@ pub(crate) fn run<S: Structure>(
         }
         if let Some(warning) = case.period_limit_warning(count) {
             run.history.warnings.push(warning);
+            // All that was asked of a history is its own time.
+            run.history.is_complete = matches!(case.waveform, Waveform::History { .. });
             break;
         }
         progress.report("integrating", done)?;
@@ -187,14 +191,28 @@ impl<S: Structure> Run<'_, '_, S> {
         });
     }
 
+    /// Towards the end of a run that is followed until it has died away.
+    fn share_of_decay(&self, amplitude: f64) -> f64 {
+        let loaded_time = self.case.loaded_time();
+        if self.time() <= loaded_time {
+            return LOADING_SHARE * self.time() / loaded_time;
+        }
+        let largest = self.kept_amplitude.max(amplitude);
+        let decayed =
+            if largest == 0.0 { 1.0 } else { (amplitude / largest).ln() / DIED_AWAY.ln() };
+        if loaded_time * self.case.frequency_hz > 1.0 {
+            decayed.max(LOADING_SHARE)
+        } else {
+            decayed
+        }
+    }
+
     /// Records a period, and returns an estimate of the share of the run that is done.
     fn keep(&mut self, mut period: Period, count: usize) -> f64 {
         let amplitude = period.first_harmonic[self.case.sensor].norm();
         let done = match self.case.duration() {
             Some(duration) => self.time() / duration,
-            None if self.case.is_free() => {
-                (amplitude / self.kept_amplitude.max(amplitude)).ln() / DIED_AWAY.ln()
-            }
+            None if self.case.waveform != Waveform::Sine => self.share_of_decay(amplitude),
             None => {
                 self.settling.add(&mut period, count, self.case.still_periods, self.case.tolerance)
             }

@@ -33,11 +33,11 @@ pub(in crate::cli) struct Arguments {
     /// How long a sweep takes, or an impact or a history is followed, in seconds
     #[arg(long, value_name = "S")]
     duration: Option<String>,
-    /// How long an impact's half sine lasts, in seconds [default: a quarter of the mode's period]
+    /// How long an impact's half sine lasts, in seconds; it makes the load an impact [default: a quarter of the mode's period]
     #[arg(long, value_name = "S")]
     pulse: Option<String>,
     /// A table of time and force, which makes the load a history
-    #[arg(long, value_name = "FILE", value_parser = absolute)]
+    #[arg(long, value_name = "FILE", value_parser = absolute, conflicts_with = "pulse")]
     history: Option<String>,
     /// Time steps a period
     #[arg(long, value_name = "N")]
@@ -62,6 +62,11 @@ impl Overrides for Arguments {
         flags.extend([
             Flag::new("--frequency", "transient.frequency", &self.frequency),
             Flag::new("--pulse", "transient.pulse", &self.pulse),
+            Flag {
+                name: "--pulse",
+                key: "transient.load",
+                value: self.pulse.as_ref().map(|_| "impact"),
+            },
             Flag::new("--history", "transient.file", &self.history),
             Flag {
                 name: "--history",
@@ -92,6 +97,19 @@ impl Arguments {
         Ok(())
     }
 
+    fn refuse_unused_flags(&self) -> Result<()> {
+        for (flag, value, own_load) in
+            [("--pulse", &self.pulse, "impact"), ("--history", &self.history, "history")]
+        {
+            if value.is_some() && self.load.as_ref().is_some_and(|load| load != own_load) {
+                let message =
+                    format!("this goes with the load `{own_load}`; leave it out, or `--load`");
+                return Err(Error::input(message).in_file(flag));
+            }
+        }
+        Ok(())
+    }
+
     /// A run chooses its time integration by other defaults than the command. So where nothing can
     /// be computed, a flag that is left out stands for the run's choice.
     fn job(&self, study: &Study) -> TransientJob {
@@ -115,6 +133,7 @@ impl Arguments {
 impl Runnable for Arguments {
     fn run(&self, common: &Common) -> Result<Passed> {
         self.refuse_lists()?;
+        self.refuse_unused_flags()?;
         let study = opening::study(self, common)?;
         let console = Console::new(common);
         let result = study.run(&self.job(&study), &console.progress)?;
@@ -128,12 +147,12 @@ impl Runnable for Arguments {
             LoadKind::RingDown => vec![time::envelope(&result), time::free_frequency(&result)],
         };
         panels.extend([time::energy(&result), Panel::facts("Result", time::facts(&result))]);
-        let outcome = Outcome {
-            document: time::to_json(&result),
-            panels,
-            warnings: result.history.warnings.clone(),
-            ..Outcome::default()
-        };
+        let mut warnings = result.history.warnings.clone();
+        if result.job.load == LoadKind::History && self.case.level.is_some() {
+            warnings.push("a history gives its own load, so `--level` is not used".into());
+        }
+        let outcome =
+            Outcome { document: time::to_json(&result), panels, warnings, ..Outcome::default() };
         console.finish(&study, outcome)?;
         Ok(result.history.is_complete)
     }

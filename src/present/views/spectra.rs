@@ -30,7 +30,7 @@ pub(crate) fn table(
         (if is_synthetic { "synthetic" } else { "measured" }, !pairs.is_empty()),
         ("error %", !pairs.is_empty()),
         ("MAC", pairs.iter().any(|pair| pair.mac.is_some())),
-        ("damping %", spectrum.modes.iter().any(|mode| mode.damping_ratio > 0.0)),
+        ("damping %", spectrum.modes.iter().any(|mode| mode.damping_ratio != 0.0)),
         ("joints %", spectrum.modes.iter().any(|mode| mode.joint_energy_share > 0.0)),
     ];
     let rows = (1..).zip(&spectrum.modes).map(|(number, mode)| {

@@ -111,7 +111,12 @@ fn probe_at_point(
     direction: Point,
 ) -> Result<Probe, String> {
     let Some(found) = locate(model, at, part) else {
-        let name = part.unwrap_or_default();
+        let Some(name) = part else {
+            return Err(
+                "the model has no shells, beams or solids to place a point on; name a `grid`"
+                    .into(),
+            );
+        };
         let parts = model.properties.iter().map(|property| &property.part);
         return Err(format!("there is no part `{name}` with elements; {}", suggest(name, parts)));
     };

@@ -74,6 +74,7 @@ pub(crate) fn system(
     system.damping.absorb_if_proportional(&system.mass, &system.stiffness);
     let dampers = instruments.damper_matrix(numbering.size);
     system.damping.add_viscous(sparse::congruence(&dampers, &system.expansion));
+    system.warn_of_idle_dampers(&instruments);
     let loss_factor = session.data.damping.loss_factor.unwrap_or_default().0;
     system.damping.add(ProportionalDamping::hysteretic(loss_factor));
     system.damping.across_joints.loss_factors = vec![loss_factor; system.joint_rows()];

@@ -17,6 +17,8 @@ use std::ops::Range;
 
 /// A mode with less of its motion in quadrature is not in resonance.
 const LEAST_QUADRATURE: f64 = 0.3;
+/// With less than this it is outside its half-power band, and the peak may have another cause.
+const FULL_QUADRATURE: f64 = 0.7;
 /// A harmonic that resonates lies within these multiples of its mode's linear frequency.
 const RESONANT_HARMONIC: Range<f64> = 0.6..1.6;
 /// Harmonics that peak this close together, relatively, are one resonance and its overtones.
@@ -75,15 +77,19 @@ pub(super) fn list(
     let sensor = response.sensor();
     let mut curve = Forced::new(problem, response.job.load(sensor));
     let mut peaks = Vec::new();
+    let mut doubtful_points = Vec::new();
     for &Summit { point, slot, is_located } in &traced.summits {
         let harmonic = response.harmonics[slot];
         let loads = curve.loads_at(&traced.solutions[point], slot)?;
         let omega = radians(response.branch.points[point].frequency_hz);
-        let Some(column) =
+        let Some((column, quadrature)) =
             resonant_column(solved_on, &condensed.data, loads, harmonic, omega, sensor)
         else {
             continue;
         };
+        if harmonic == 1 && quadrature < FULL_QUADRATURE {
+            doubtful_points.push(point);
+        }
         let mode = column - solved_on.zeros + 1;
         let linear = if mode == response.job.mode {
             Ok(response.reference.resonance.clone())
@@ -98,22 +104,35 @@ pub(super) fn list(
                 .push(format!("the peak of mode {mode} is not listed: {}", fault.message())),
         }
     }
-    let height =
-        |peak: &ListedPeak| peak.of(response).map_or(0.0, |own| own.ratio * peak.linear.receptance);
-    let frequency = |peak: &ListedPeak| response.branch.points[peak.point].frequency_hz;
-    let is_overtone = |peak: &ListedPeak| {
-        peak.harmonic > 1
-            && peaks.iter().any(|other| {
-                other.harmonic > 1
-                    && height(other) > height(peak)
-                    && (frequency(other) / frequency(peak) - 1.0).abs() < SAME_RESONANCE
-            })
-    };
-    response.peaks = peaks.iter().filter(|peak| !is_overtone(peak)).cloned().collect();
+    response.peaks = without_side_effects(&peaks, &doubtful_points, response);
     choose_main_peak(response, traced);
     Ok(())
 }
 
+/// A superharmonic resonance also raises the harmonics above it, and the first. So a primary peak at
+/// one of the `doubtful_points` goes if it lies at such a resonance, or its mode has a sure one.
+fn without_side_effects(
+    peaks: &[ListedPeak],
+    doubtful_points: &[usize],
+    response: &Response,
+) -> Vec<ListedPeak> {
+    let height =
+        |peak: &ListedPeak| peak.of(response).map_or(0.0, |own| own.ratio * peak.linear.receptance);
+    let frequency = |peak: &ListedPeak| response.branch.points[peak.point].frequency_hz;
+    let is_doubtful = |peak: &ListedPeak| doubtful_points.contains(&peak.point);
+    let explains = |other: &ListedPeak, peak: &ListedPeak| {
+        let is_near = (frequency(other) / frequency(peak) - 1.0).abs() < SAME_RESONANCE;
+        match (peak.harmonic, other.harmonic) {
+            (1, 1) => is_doubtful(peak) && !is_doubtful(other) && other.mode == peak.mode,
+            (1, _) => is_doubtful(peak) && is_near,
+            (_, 1) => false,
+            _ => is_near && height(other) > height(peak),
+        }
+    };
+    peaks.iter().filter(|peak| !peaks.iter().any(|other| explains(other, peak))).cloned().collect()
+}
+
+/// With the share of that mode's motion that is in quadrature with the load.
 /// `loads` are those of one harmonic. Of the vectors of `data`, only the modes of `full` count.
 fn resonant_column(
     data: &ModalData,
@@ -122,7 +141,7 @@ fn resonant_column(
     harmonic: usize,
     omega: f64,
     sensor: usize,
-) -> Option<usize> {
+) -> Option<(usize, f64)> {
     let ports = data.port_layout();
     loads[ports.load()] *= data.base.as_ref().map_or(1.0, |base| base.load(omega));
     let frequency = harmonic as f64 * omega;
@@ -143,15 +162,16 @@ fn resonant_column(
     );
     let motion = motions.get(index)?;
     let column = data.zeros + index;
+    let quadrature = motion.im.abs() / motion.norm();
     let is_resonant = match harmonic {
-        1 => motion.im.abs() > LEAST_QUADRATURE * motion.norm(),
+        1 => quadrature > LEAST_QUADRATURE,
         _ => RESONANT_HARMONIC.contains(&(frequency / data.eigenvalues[column].sqrt())),
     };
-    is_resonant.then_some(column)
+    is_resonant.then_some((column, quadrature))
 }
 
 /// The largest of the job's own mode. Without one, a band that the session gives shows the largest
-/// of any mode; an automatic band is about its mode alone, and keeps the largest response.
+/// of any mode; an automatic band around a linear peak is about that alone, and keeps the largest response.
 fn choose_main_peak(response: &mut Response, traced: &Traced) {
     let own_mode = response.job.mode;
     let rank = |peak: &ListedPeak| {
@@ -162,8 +182,9 @@ fn choose_main_peak(response: &mut Response, traced: &Traced) {
         )
     };
     let is_own = |peak: &ListedPeak| peak.harmonic == 1 && peak.mode == own_mode;
-    let candidates =
-        response.peaks.iter().filter(|peak| is_own(peak) || !response.reference.is_band_automatic);
+    let is_about_its_mode =
+        response.reference.is_band_automatic && response.reference.resonance.has_peak;
+    let candidates = response.peaks.iter().filter(|peak| is_own(peak) || !is_about_its_mode);
     let main = candidates
         .max_by(|a, b| rank(a).partial_cmp(&rank(b)).unwrap_or(std::cmp::Ordering::Equal))
         .cloned();

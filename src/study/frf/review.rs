@@ -10,6 +10,7 @@ use crate::numerics::failure::optional;
 use crate::numerics::vector;
 use crate::progress::Progress;
 use crate::study::condensed::Condensed;
+use crate::study::node_lines;
 use crate::study::reference::CURVE_POINTS;
 use std::sync::Arc;
 
@@ -64,6 +65,9 @@ pub(super) fn check_sampling(
 pub(super) fn add_warnings(response: &mut Response, condensed: &Condensed) {
     let mut warnings = Vec::new();
     if !response.reference.resonance.has_peak {
+        if node_lines::is_undriven(&condensed.data, response.job.mode).unwrap_or(false) {
+            warnings.push("the load does no work on this mode, so no band will show it; move the load off the node line".into());
+        }
         warnings.push("the linear response has no peak at this mode and sensor, so the shift and the ratio refer to its natural frequency".into());
     }
     warnings.extend(beyond_rigid_joints(response));

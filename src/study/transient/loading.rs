@@ -99,9 +99,7 @@ impl TimeIntegration<'_> {
         };
         let duration = settings.duration.map(|duration| duration.0);
         let waveform = match (job.load, table) {
-            (_, Some(table)) => {
-                Waveform::History { table, duration: duration.unwrap_or(table.duration()) }
-            }
+            (_, Some(table)) => Waveform::History { table, duration },
             (LoadKind::Impact, _) => {
                 let pulse = settings.pulse.map_or(USUAL_PULSE / frequency_hz, |pulse| pulse.0);
                 Waveform::Impact { pulse, duration }
@@ -132,20 +130,14 @@ impl TimeIntegration<'_> {
     pub(super) fn time_step(&self, case: &LoadCase<'_>) -> Result<f64> {
         let settings = &self.study.session.data.transient;
         let usual = 1.0 / (highest_hz(case) * settings.steps_per_period as f64);
-        let (time_step, duration) = match case.waveform {
-            Waveform::Impact { pulse, duration } => {
-                let longest = settings.periods as f64 / case.frequency_hz;
-                (
-                    (pulse / STEPS_PER_PULSE).clamp(usual / MOST_REFINEMENT, usual),
-                    duration.unwrap_or(longest),
-                )
-            }
-            Waveform::History { table, duration } => {
-                (table.spacing().clamp(usual / MOST_REFINEMENT, usual), duration)
-            }
+        let (finest, duration) = match case.waveform {
+            Waveform::Impact { pulse, duration } => (pulse / STEPS_PER_PULSE, duration),
+            Waveform::History { table, duration } => (table.spacing(), duration),
             _ => return Ok(usual),
         };
-        let steps = duration / time_step;
+        let time_step = finest.clamp(usual / MOST_REFINEMENT, usual);
+        let longest = case.loaded_time() + settings.periods as f64 / case.frequency_hz;
+        let steps = duration.unwrap_or(longest) / time_step;
         if steps > MOST_TIME_STEPS as f64 {
             let message = format!(
                 "this run takes {steps:.1e} steps and the limit is {MOST_TIME_STEPS}; give a shorter `duration`"

@@ -52,7 +52,7 @@ impl TimeIntegration<'_> {
             data.coupling.as_ref().is_some_and(|basis| basis.hysteretic.is_some());
         if data.proportional.loss_factor() != 0.0 || has_uneven_losses {
             result.history.warnings.push(format!(
-                "a loss factor has no form in time, so viscous damping that loses as much at {:.2} Hz takes its place",
+                "a loss factor has no form in time, so viscous damping that loses as much at {:.2} Hz takes its place, and damps the higher harmonics more",
                 middle_hz(&case)
             ));
         }

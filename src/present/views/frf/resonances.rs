@@ -52,10 +52,13 @@ fn level_unit(responses: &[Arc<Response>]) -> &'static str {
 }
 
 pub(crate) fn peaks(responses: &[Arc<Response>]) -> Panel {
+    // Under control, the load at the peak is a result too.
+    let held = responses.first().filter(|first| first.job.control.is_some());
+    let load_column = held.map(|first| format!("load, {}", Kinematic::unit(first.reference.base)));
     let row = |response: &Response, peak: Option<Peak<'_>>| {
         let mode = peak.map_or(response.job.mode, |peak| peak.mode);
         let harmonic = peak.map_or(1, |peak| peak.harmonic);
-        vec![
+        let mut cells = vec![
             Cell::text(&response.job.law),
             Cell::count(mode),
             Cell::short(response.job.level),
@@ -81,7 +84,11 @@ pub(crate) fn peaks(responses: &[Arc<Response>]) -> Panel {
                 response.truncation_error.filter(|_| harmonic == 1).map(|error| 100.0 * error),
                 2,
             ),
-        ]
+        ];
+        cells.extend(
+            held.map(|_| Cell::significant(peak.map(|peak| response.load_at(peak.point)), 4)),
+        );
+        cells
     };
     let rows = responses
         .iter()
@@ -90,24 +97,22 @@ pub(crate) fn peaks(responses: &[Arc<Response>]) -> Panel {
         .first()
         .filter(|first| first.vectors.is_some())
         .map_or(String::new(), |first| format!(", {}", method_name(&first.job)));
-    Panel::table(
-        format!("Peaks{method}"),
-        &[
-            "law",
-            "mode",
-            level_unit(responses),
-            "Hz",
-            "shift %",
-            "ratio",
-            "state",
-            "sensor",
-            "knees",
-            "past %",
-            "bound %",
-            "truncation %",
-        ],
-        rows,
-    )
+    let mut columns = vec![
+        "law",
+        "mode",
+        level_unit(responses),
+        "Hz",
+        "shift %",
+        "ratio",
+        "state",
+        "sensor",
+        "knees",
+        "past %",
+        "bound %",
+        "truncation %",
+    ];
+    columns.extend(load_column.as_deref());
+    Panel::table(format!("Peaks{method}"), &columns, rows)
 }
 
 /// Where the work of a cycle goes at each branch's peak.
