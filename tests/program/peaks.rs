@@ -138,11 +138,9 @@ fn a_mode_without_a_peak_does_not_take_its_neighbours() {
         format!("{THREE_MASSES}force.dof = 1\ndampers = [{{ dof = 2, coefficient = 150 }}]"),
     );
     let branch = home.branch("frf s.toml");
-    assert!(
-        branch["peak"]["mode"] == 2 && warns_of(&branch, "no peak of its own"),
-        "{}",
-        branch["peak"]
-    );
+    assert!(branch["peak"]["located"] == false && warns_of(&branch, "has no peak at this mode"));
+    let wide = home.branch("frf s.toml --band 5,40 --sensor 1");
+    assert!(wide["peak"]["mode"] == 2 && warns_of(&wide, "no peak of its own"));
 
     home.write(
         "s.toml",
