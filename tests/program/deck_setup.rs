@@ -122,7 +122,8 @@ fn a_public_aircraft_s_hinges_are_made_joints_in_the_workbench() {
     // Nastran has 7.949976 Hz. The hinges are all but rigid, so their slip moves nothing.
     bench.shows("2", "7.9500 Hz");
     bench.shows("5", "the joints hardly move this peak");
-    bench.shows("", "past knee         100 %");
+    let tall = bench.screen((80, 36));
+    assert!(tall.contains("past knee         100 %"), "{tall}");
     survives_any_size(&mut bench, "15");
 }
 
