@@ -97,12 +97,7 @@ pub(crate) fn resonance(
 
 /// Whether a peak at `omega` lies on a sharper mode that is well apart from `mode`, and responds more.
 fn is_of_another_mode(data: &ModalData, mode: usize, sensor: usize, omega: f64) -> bool {
-    let ports = data.port_layout();
-    let motion = |column: usize| {
-        let residue =
-            data.shapes[(ports.sensor(sensor), column)] * data.shapes[(ports.load(), column)];
-        (residue / data.impedance(column, omega)).norm()
-    };
+    let motion = |column| (data.residue(column, sensor) / data.impedance(column, omega)).norm();
     (data.zeros..data.eigenvalues.len()).any(|other| {
         let natural = data.eigenvalues[other].sqrt();
         let half_width = natural * data.damping_ratio(other);

@@ -4,9 +4,8 @@ use super::measurements::Quantity;
 use std::f64::consts::TAU;
 
 /// Standard gravity, in m/s².
-/// Standard gravity, in m/s².
 pub(crate) const GRAVITY: f64 = 9.80665;
-const KILOGRAMS_PER_POUND: f64 = 0.45359237;
+pub(crate) const KILOGRAMS_PER_POUND: f64 = 0.45359237;
 
 /// One spelling for each unit: `(m/sec^2)` and `m/s²` both become `m/s2`.
 fn simplify(label: &str) -> String {

@@ -2,7 +2,7 @@
 
 use crate::error::suggest;
 use crate::fe::geometry::{self, GLOBAL, Point};
-use crate::formats::units::GRAVITY;
+use crate::formats::units::{GRAVITY, KILOGRAMS_PER_POUND as POUND};
 use serde::de::{self, Deserializer, Visitor};
 use serde::{Deserialize, Serialize};
 use std::f64::consts::{PI, TAU};
@@ -12,7 +12,6 @@ use std::fmt;
 type Units = &'static [(&'static str, f64)];
 
 const INCH: f64 = 0.0254;
-const POUND: f64 = 0.453_592_37;
 const POUND_FORCE: f64 = POUND * GRAVITY;
 const PSI: f64 = POUND_FORCE / (INCH * INCH);
 

@@ -24,12 +24,9 @@ pub(super) fn is_about_its_mode(data: &ModalData, reference: &Reference) -> bool
 /// Their shapes are an arbitrary choice, so any of them stands for the others.
 pub(super) fn best_twin(data: &ModalData, mode: usize, sensor: usize) -> Result<usize> {
     let own = data.eigenvalues[data.column(mode)?];
-    let ports = data.port_layout();
     let residue = |column: usize| {
         let is_twin = (data.eigenvalues[column] - own).abs() <= SAME_EIGENVALUE * own;
-        let product =
-            data.shapes[(ports.sensor(sensor), column)] * data.shapes[(ports.load(), column)];
-        if is_twin { product.abs() } else { -1.0 }
+        if is_twin { data.residue(column, sensor).abs() } else { -1.0 }
     };
     Ok(1 + vector::argmax((data.zeros..data.eigenvalues.len()).map(residue)))
 }

@@ -139,6 +139,12 @@ impl ModalData {
         Ok(())
     }
 
+    /// The shape at `sensor` times that at the load: over the impedance, the mode's receptance.
+    pub fn residue(&self, column: usize, sensor: usize) -> f64 {
+        let ports = self.port_layout();
+        self.shapes[(ports.sensor(sensor), column)] * self.shapes[(ports.load(), column)]
+    }
+
     /// φᵀ Z φ. It leaves out what couples the modes, and is exact at the mode's own frequency.
     pub fn impedance(&self, column: usize, omega: f64) -> Complex {
         Complex::new(self.eigenvalues[column] - omega * omega, omega * self.damping[column])

@@ -66,6 +66,7 @@ impl ModalBlock {
         compliances: &[Complex],
     ) -> Self {
         let modes = impedances.len();
+        // Nothing damps the mean, so its block is diag(z) alone.
         if omega == 0.0 {
             return Self::LowRank(Woodbury::new(
                 impedances,

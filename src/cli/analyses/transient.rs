@@ -59,20 +59,13 @@ impl Overrides for Arguments {
 
     fn flags(&self) -> Vec<Flag<'_>> {
         let mut flags = self.case.flags();
+        if let Some((name, load)) = self.implied_load() {
+            flags.push(Flag { name, key: "transient.load", value: Some(load) });
+        }
         flags.extend([
             Flag::new("--frequency", "transient.frequency", &self.frequency),
             Flag::new("--pulse", "transient.pulse", &self.pulse),
-            Flag {
-                name: "--pulse",
-                key: "transient.load",
-                value: self.pulse.as_ref().map(|_| "impact"),
-            },
             Flag::new("--history", "transient.file", &self.history),
-            Flag {
-                name: "--history",
-                key: "transient.load",
-                value: self.history.as_ref().map(|_| "history"),
-            },
             Flag::new("--load", "transient.load", &self.load),
             Flag::new("--start", "transient.start", &self.start),
             Flag::new("--amplitude", "transient.amplitude", &self.amplitude),
@@ -97,15 +90,22 @@ impl Arguments {
         Ok(())
     }
 
+    /// The flag that chooses the load by itself, and that load. There is at most one.
+    fn implied_load(&self) -> Option<(&'static str, &'static str)> {
+        match (&self.pulse, &self.history) {
+            (Some(_), _) => Some(("--pulse", "impact")),
+            (_, Some(_)) => Some(("--history", "history")),
+            _ => None,
+        }
+    }
+
     fn refuse_unused_flags(&self) -> Result<()> {
-        for (flag, value, own_load) in
-            [("--pulse", &self.pulse, "impact"), ("--history", &self.history, "history")]
+        if let Some((flag, own_load)) = self.implied_load()
+            && self.load.as_ref().is_some_and(|load| load != own_load)
         {
-            if value.is_some() && self.load.as_ref().is_some_and(|load| load != own_load) {
-                let message =
-                    format!("this goes with the load `{own_load}`; leave it out, or `--load`");
-                return Err(Error::input(message).in_file(flag));
-            }
+            let message =
+                format!("this goes with the load `{own_load}`; leave it out, or `--load`");
+            return Err(Error::input(message).in_file(flag));
         }
         Ok(())
     }
