@@ -7,6 +7,7 @@ pub(crate) mod linear;
 pub(crate) mod modal;
 pub(crate) mod receptance;
 pub(crate) mod reduction;
+pub(crate) mod stability;
 pub(crate) mod stepper;
 pub(crate) mod sweep;
 pub(crate) mod transient;

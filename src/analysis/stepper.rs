@@ -7,7 +7,7 @@ use crate::numerics::dense::BlockDiagonal;
 
 /// Δt v_n+1 = 3/2 d_n+1 - 2 d_n + 1/2 d_n-1: the second-order backward difference, which unlike
 /// the trapezoidal rule does not ring at massless joints.
-const BACKWARD_DIFFERENCE: [f64; 3] = [1.5, -2.0, 0.5];
+pub(super) const BACKWARD_DIFFERENCE: [f64; 3] = [1.5, -2.0, 0.5];
 
 #[derive(Clone)]
 pub(crate) struct JointStepper<'a> {

@@ -60,6 +60,11 @@ impl<'a> Flag<'a> {
     pub fn new(name: &'static str, key: &'static str, value: &'a Option<String>) -> Self {
         Self { name, key, value: value.as_deref() }
     }
+
+    /// One that takes no value, and sets its key to true.
+    fn switch(name: &'static str, key: &'static str, is_given: bool) -> Self {
+        Self { name, key, value: is_given.then_some("true") }
+    }
 }
 
 /// The arguments of a command that opens a session, and changes some of its keys.
@@ -191,6 +196,15 @@ pub(super) struct Response {
     /// What is held at --level: the force, or a motion at --sensor
     #[arg(long, value_parser = ["force", "displacement", "velocity", "acceleration"])]
     control: Option<String>,
+    /// Find each point's Floquet multipliers, and the bifurcations
+    #[arg(long)]
+    stability: bool,
+    /// Also follow the branches from period doublings and symmetry breakings
+    #[arg(long)]
+    follow: bool,
+    /// Also track the folds against the level, and look for detached curves
+    #[arg(long)]
+    isolas: bool,
     /// The ratio that is drawn and exported
     #[arg(long, value_parser = ["receptance", "mobility", "accelerance"])]
     form: Option<String>,
@@ -207,6 +221,9 @@ impl Overrides for Response {
     fn flags(&self) -> Vec<Flag<'_>> {
         let mut flags = self.model.flags();
         flags.push(Flag::new("--control", "frf.control", &self.control));
+        flags.push(Flag::switch("--stability", "frf.stability", self.stability));
+        flags.push(Flag::switch("--follow", "frf.follow", self.follow));
+        flags.push(Flag::switch("--isolas", "frf.isolas", self.isolas));
         flags.push(Flag::new("--form", "frf.form", &self.form));
         flags.push(Flag::new("--scale", "frf.scale", &self.scale));
         flags

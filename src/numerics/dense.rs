@@ -3,11 +3,14 @@
 //! faer's `Mat * Mat` and its solver objects follow a process-wide setting, which belongs to the
 //! program that uses this library. Hence the calls to the level below, which takes it as an argument.
 
+use super::Complex;
 use crate::error::{Error, Result};
 use faer::diag::Diag;
 use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::linalg::cholesky::llt::factor::{cholesky_in_place, cholesky_in_place_scratch};
-use faer::linalg::evd::{ComputeEigenvectors, self_adjoint_evd, self_adjoint_evd_scratch};
+use faer::linalg::evd::{
+    ComputeEigenvectors, evd_real, evd_scratch, self_adjoint_evd, self_adjoint_evd_scratch,
+};
 use faer::linalg::lu::partial_pivoting::{factor as lu, solve as lu_solve};
 use faer::linalg::matmul::matmul;
 use faer::linalg::triangular_solve::{
@@ -143,12 +146,66 @@ pub(crate) fn symmetric_eigen(matrix: MatRef<'_, f64>) -> Result<(Vec<f64>, Mat<
         )
         .is_ok();
     if !is_solved {
-        return Err(Error::analysis(
-            "a dense eigenproblem has no finite solution; check the model's units",
-        ));
+        return Err(unsolved_eigenproblem());
     }
     let values = values.column_vector().iter().map(|value| value * scale).collect();
     Ok((values, vectors))
+}
+
+fn unsolved_eigenproblem() -> Error {
+    Error::analysis("a dense eigenproblem has no finite solution; check the model's units")
+}
+
+/// Of any square matrix, in no order but that a conjugate pair stands together.
+pub(crate) fn eigenvalues(matrix: &Mat<f64>) -> Result<Vec<Complex>> {
+    general_eigen(matrix, None)
+}
+
+/// The same, with eigenvectors of unit length as columns.
+pub(crate) fn eigenpairs(matrix: &Mat<f64>) -> Result<(Vec<Complex>, Mat<Complex>)> {
+    let size = matrix.nrows();
+    let mut parts = Mat::zeros(size, size);
+    let values = general_eigen(matrix, Some(parts.as_mut()))?;
+    // A pair's two columns hold the real and the imaginary part of its first vector.
+    let mut vectors = Mat::zeros(size, size);
+    let mut first = 0;
+    while first < size {
+        let count = if values[first].im == 0.0 { 1 } else { 2 };
+        let length = parts.subcols(first, count).norm_l2();
+        for row in 0..size {
+            let imaginary = if count == 2 { parts[(row, first + 1)] } else { 0.0 };
+            let entry = Complex::new(parts[(row, first)], imaginary) / length;
+            vectors[(row, first + count - 1)] = entry.conj();
+            vectors[(row, first)] = entry;
+        }
+        first += count;
+    }
+    Ok((values, vectors))
+}
+
+fn general_eigen(matrix: &Mat<f64>, vectors: Option<MatMut<'_, f64>>) -> Result<Vec<Complex>> {
+    let size = matrix.nrows();
+    let mut real = Diag::zeros(size);
+    let mut imaginary = Diag::zeros(size);
+    let right = if vectors.is_some() { ComputeEigenvectors::Yes } else { ComputeEigenvectors::No };
+    let needed =
+        evd_scratch::<f64>(size, ComputeEigenvectors::No, right, Par::Seq, Default::default());
+    let is_solved = matrix.is_all_finite()
+        && evd_real(
+            matrix.as_ref(),
+            real.as_mut(),
+            imaginary.as_mut(),
+            None,
+            vectors,
+            Par::Seq,
+            MemStack::new(&mut MemBuffer::new(needed)),
+            Default::default(),
+        )
+        .is_ok();
+    if !is_solved {
+        return Err(unsolved_eigenproblem());
+    }
+    Ok((0..size).map(|index| Complex::new(real[index], imaginary[index])).collect())
 }
 
 /// K x = λ M x for a definite M, with xᵀ M x = 1.

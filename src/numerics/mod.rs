@@ -1,5 +1,6 @@
 //! Linear algebra, eigenvalues, Newton and continuation. Knows no mechanics.
 
+pub(crate) mod arnoldi;
 pub(crate) mod assignment;
 pub(crate) mod banded;
 mod block_diagonal;

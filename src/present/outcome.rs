@@ -18,6 +18,15 @@ pub(crate) struct Outcome {
     pub exported: Option<Panel>,
     pub attachments: Vec<Attachment>,
     pub warnings: Vec<String>,
+    /// Something that was computed only to be shown did not run to its end.
+    pub is_incomplete: bool,
+}
+
+/// The parts of an [`Outcome`] that will be looked at.
+#[derive(Clone, Copy)]
+pub(crate) struct Wanted {
+    pub document: bool,
+    pub panels: bool,
 }
 
 /// An analysis whose command traces one branch for each case of the session, and shows them all.
@@ -26,7 +35,11 @@ pub(crate) trait Traced: Reported {
     /// Whether the branch ran to its end.
     fn is_complete(result: &Self::Output) -> bool;
     fn warnings(results: &[Arc<Self::Output>]) -> Vec<String>;
-    fn to_json(result: &Self::Output) -> Value;
-    /// The panels, the exports, and any warnings about those. Not called for `--json` alone.
-    fn show(study: &Study, results: &[Arc<Self::Output>], progress: &Progress) -> Result<Outcome>;
+    /// The document, the panels and the exports, and any warnings about those.
+    fn show(
+        study: &Study,
+        results: &[Arc<Self::Output>],
+        wanted: Wanted,
+        progress: &Progress,
+    ) -> Result<Outcome>;
 }

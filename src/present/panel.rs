@@ -41,6 +41,8 @@ pub(crate) struct Axis {
     pub is_logarithmic: bool,
     /// By default that of the data.
     pub range: Option<[f64; 2]>,
+    /// Of the horizontal axis: it is widened until a unit is as long as on the vertical one.
+    pub is_to_scale: bool,
 }
 
 #[derive(Clone)]
@@ -57,6 +59,10 @@ pub(crate) struct Series {
 pub(crate) enum Stroke {
     Line(usize),
     Dots(usize),
+    /// The unstable parts of the line with this number.
+    Unstable(usize),
+    /// Vertical, each from one point to the next.
+    Arrows,
     /// Reference curves, in no colour.
     Dashed,
     Dotted,
@@ -175,6 +181,13 @@ impl Panel {
         Self::table(title, &["quantity", "value"], rows)
     }
 
+    pub fn with_cursor(mut self, cursor: Option<Spot>) -> Self {
+        if let Content::Plot(plot) = &mut self.content {
+            plot.cursor = cursor;
+        }
+        self
+    }
+
     pub fn with_selected_row(mut self, row: Option<usize>) -> Self {
         if let Content::Table(table) = &mut self.content {
             table.selected = row;
@@ -201,9 +214,32 @@ impl Series {
     ) -> Self {
         Self { name: name.into(), points: points.into_iter().collect(), stroke }
     }
+}
 
-    pub fn is_in_legend(&self) -> bool {
-        !self.name.is_empty() && !self.points.is_empty()
+impl Plot {
+    /// The names and the strokes to explain. All unstable parts share one entry.
+    pub fn legend(&self) -> Vec<(&str, Stroke)> {
+        let mut entries = Vec::new();
+        let drawn = || self.series.iter().filter(|series| !series.points.is_empty());
+        for Series { name, stroke, points } in
+            self.series.iter().filter(|series| !series.name.is_empty())
+        {
+            let is_shown = match *stroke {
+                Stroke::Line(colour) => {
+                    !points.is_empty() || drawn().any(|own| own.stroke == Stroke::Unstable(colour))
+                }
+                Stroke::Unstable(_) => false,
+                _ => !points.is_empty(),
+            };
+            if is_shown && !entries.contains(&(name.as_str(), *stroke)) {
+                entries.push((name.as_str(), *stroke));
+            }
+        }
+        let lines =
+            entries.iter().take_while(|(_, stroke)| matches!(stroke, Stroke::Line(_))).count();
+        let unstable = drawn().find(|series| matches!(series.stroke, Stroke::Unstable(_)));
+        entries.splice(lines..lines, unstable.map(|series| ("unstable", series.stroke)));
+        entries
     }
 }
 

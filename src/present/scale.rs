@@ -63,6 +63,12 @@ impl Scale {
         Self { low, high, is_logarithmic: axis.is_logarithmic }
     }
 
+    /// Widened so that its units are as long as those of `vertical`, in a frame of this width over height.
+    pub fn to_scale_with(self, vertical: Self, aspect: f64) -> Self {
+        let added = (aspect * (vertical.high - vertical.low) - (self.high - self.low)).max(0.0);
+        Self { low: self.low - added / 2.0, high: self.high + added / 2.0, ..self }
+    }
+
     /// From 0 to 1 within the range; not finite for a value that the axis cannot show.
     pub fn share(self, value: f64) -> f64 {
         let coordinate = if self.is_logarithmic { value.log10() } else { value };

@@ -24,6 +24,7 @@ mod results;
 pub(crate) mod run;
 pub(crate) mod sketch;
 pub(crate) mod spectrum;
+pub(crate) mod stability;
 pub(crate) mod stage;
 pub(crate) mod store;
 mod structure;

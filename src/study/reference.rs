@@ -77,8 +77,9 @@ impl Reference {
         &self.sensors[self.resonance.sensor]
     }
 
-    /// Where the work of a cycle goes; `None` for a result that is too old to tell.
-    pub fn losses(&self, point: &Point, harmonics: &[usize]) -> Option<Losses> {
+    /// Where the work of a cycle goes; `None` for a result that is too old to tell. The `harmonics`
+    /// are those of so many `periods` of the load.
+    pub fn losses(&self, point: &Point, harmonics: &[usize], periods: usize) -> Option<Losses> {
         let damping = self.across_joints.as_ref()?;
         let omega = radians(point.frequency_hz);
         let mut rows = point.joints.chunks_exact(2 * harmonics.len());
@@ -89,7 +90,7 @@ impl Reference {
             {
                 // A harmonic h of amplitude d loses π h η k d² in a cycle of the first.
                 for (&harmonic, &[re, im]) in harmonics.iter().zip(in_knees.as_chunks::<2>().0) {
-                    let h = harmonic as f64;
+                    let h = harmonic as f64 / periods as f64;
                     let amplitude = knee * f64::from(re.hypot(im));
                     across_joints += PI
                         * h

@@ -32,6 +32,8 @@ pub(super) enum Action {
     Stop,
     Pin,
     CrossCheck,
+    /// Beside the curve: offshoots and isolas.
+    SeekBranches,
     Apply,
     /// Of the measured modes.
     TakeDamping,
@@ -97,7 +99,7 @@ pub(super) static MODEL_BINDINGS: [Binding; 8] = [
 
 /// The footer lists them in this order, as far as they fit.
 #[rustfmt::skip]
-pub(super) static BINDINGS: [Binding; 30] = [
+pub(super) static BINDINGS: [Binding; 31] = [
     bind("1-7", "", "go to a tab", &[(letter('1'), Tab(0)), (letter('2'), Tab(1)), (letter('3'), Tab(2)), (letter('4'), Tab(3)), (letter('5'), Tab(4)), (letter('6'), Tab(5)), (letter('7'), Tab(6))]),
     bind("Esc", "stop", "stop computing", &[(Plain(KeyCode::Esc), Stop)]),
     bind("r", "run", "run what waits, or is older", &[(letter('r'), Run)]),
@@ -115,6 +117,7 @@ pub(super) static BINDINGS: [Binding; 30] = [
     bind("x", "check", "integrate in time at the cursor", &[(letter('x'), CrossCheck)]),
     bind("e", "export", "export the view", &[(letter('e'), Export)]),
     bind("p", "pin", "pin the curve, or unpin it", &[(letter('p'), Pin)]),
+    bind("b", "branches", "seek isolas and new branches", &[(letter('b'), SeekBranches)]),
     bind("+ -", "zoom", "zoom at the cursor; 0 resets", &[(letter('+'), Zoom(1)), (letter('='), Zoom(1)), (letter('-'), Zoom(-1)), (letter('0'), Zoom(0))]),
     bind("J K", "", "or PgDn, PgUp: scroll", &[(letter('J'), Scroll(1)), (letter('K'), Scroll(-1)), (Plain(KeyCode::PageDown), Scroll(1)), (Plain(KeyCode::PageUp), Scroll(-1))]),
     bind(":", "", "set any key: frf.samples = 128", &[(letter(':'), SetKey)]),
@@ -164,7 +167,14 @@ impl Action {
             || is_set_up
             || matches!(
                 self,
-                Cursor(_) | Zoom(_) | Pin | CrossCheck | Apply | TakeDamping | Animate
+                Cursor(_)
+                    | Zoom(_)
+                    | Pin
+                    | CrossCheck
+                    | SeekBranches
+                    | Apply
+                    | TakeDamping
+                    | Animate
             )
     }
 }

@@ -36,6 +36,8 @@ pub(super) struct Page {
     pub facts: Vec<(&'static str, Facts)>,
     /// Under the main panel.
     pub readout: String,
+    /// Beside its title.
+    pub tag: Option<String>,
     pub notes: Vec<String>,
     pub attachments: Vec<Attachment>,
     /// The keys that only this page answers to.
@@ -51,10 +53,14 @@ pub(super) struct Page {
     pub need: Option<Need>,
 }
 
-/// A point of a branch.
+/// A point of a branch. It moves on from the end of that to the branches beside it.
 pub(super) struct Cursor {
     pub response: Arc<Response>,
     pub index: usize,
+    /// The points of the branches before this one, and of all.
+    pub offset: usize,
+    pub total: usize,
+    pub is_stable: Option<bool>,
 }
 
 /// A choice of what to look at. Tabs share these, and none of them edits the session.
@@ -133,6 +139,9 @@ pub(super) struct Selection {
     pub zoom: i32,
     /// The amplitude at the cursor that a cross-check starts from.
     pub start_amplitude: Option<f64>,
+    pub starts_on_isola: bool,
+    /// Whether to look for further branches, whatever the session says.
+    pub seeks_branches: bool,
     /// How the model is seen; by default as suits each view.
     pub projection: Option<Projection>,
     pub model_zoom: i32,
@@ -155,10 +164,9 @@ impl Cursor {
         &self.response.branch.points[self.index]
     }
 
-    /// The index this many points further on, kept within the branch.
+    /// The place among all points that is this many further on.
     pub fn moved(&self, by: isize) -> usize {
-        let last = self.response.branch.points.len() - 1;
-        self.index.saturating_add_signed(by).min(last)
+        (self.offset + self.index).saturating_add_signed(by).min(self.total - 1)
     }
 }
 

@@ -24,6 +24,8 @@ pub(super) enum Launch {
     InTurn,
     /// Only when the user asks.
     OnRequest,
+    /// For what adds to another result, and is of no use once that has changed.
+    Behind,
 }
 
 /// In rising order of what the user most needs to know.
@@ -136,7 +138,10 @@ impl Scheduler {
                     keys_for: Box::new(keys_for),
                     work: Arc::default(),
                     progress: Progress::default(),
-                    stale: old.map(Slot::retire).unwrap_or_default(),
+                    stale: old
+                        .map(Slot::retire)
+                        .filter(|_| launch != Launch::Behind)
+                        .unwrap_or_default(),
                 };
                 slot.start(study, jobs, launch, is_requested, self.sender.clone());
                 slot

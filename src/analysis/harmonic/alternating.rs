@@ -97,6 +97,7 @@ impl Alternating {
         output: Output,
         mut consume: impl FnMut(Batch<'_>),
     ) -> Result<()> {
+        let omega = self.layout.fourier.repetition(omega);
         let mut response = Response::default();
         for sampling in &self.samplings {
             let velocity_seeds: Vec<f64> =

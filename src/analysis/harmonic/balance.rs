@@ -8,6 +8,7 @@
 //! where a is any other unknown: ω, the force, or a backbone's damping. This is the dynamic
 //! compliance form of Krack and Gross, Harmonic Balance for Nonlinear Vibration Problems (2019).
 
+use super::fourier::Fourier;
 use super::jacobian::{Border, Effort, Jacobian};
 use super::neighbours::Neighbourhood;
 use super::nonlinearity::{Layout, Nonlinearity, Tangent};
@@ -85,7 +86,14 @@ impl<'a> Balance<'a> {
         } else {
             (problem.nonlinearity.forces(x, omega)?, None)
         };
-        let operator = problem.receptance.at(&layout.fourier.harmonics, omega, free_mode)?;
+        let operator = match &layout.fourier {
+            Fourier { harmonics, periods: 1, .. } => {
+                problem.receptance.at(harmonics, omega, free_mode)
+            }
+            Fourier { harmonics, periods, .. } => {
+                problem.receptance.at_subharmonics(harmonics, omega, *periods)
+            }
+        }?;
         let loads = with_force(layout, layout.loads(&forces), force);
         let response = operator.apply(Product::Exact, &loads);
         Ok(Self { problem, x: x.to_vec(), omega, operator, loads, response, tangent })
@@ -130,6 +138,7 @@ impl<'a> Balance<'a> {
     pub fn by_frequency(&mut self) -> Result<Vec<f64>> {
         let layout = self.layout();
         let mut slope = self.operator.apply(Product::FrequencySlope, &self.loads);
+        vector::scale(&mut slope, layout.fourier.repetition(1.0));
         let tangent = tangent(&mut self.tangent, self.problem, &self.x, self.omega)?;
         if let Some(forces) = &tangent.by_speed {
             let response = self.operator.apply(Product::Exact, &layout.loads(forces));

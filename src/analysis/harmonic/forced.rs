@@ -8,10 +8,10 @@ use super::balance::{Balance, Excitation, Linearise, Problem, joint_scales};
 use super::jacobian::{Border, Effort};
 use super::point::Point;
 use crate::error::Result;
-use crate::numerics::continuation::{Continuation, Step, parameter};
+use crate::numerics::continuation::{self, Continuation, Step, parameter};
 use crate::numerics::failure::{Attempt, Failure};
 use crate::numerics::newton::{Curve, Newton, Patience, Residual};
-use crate::numerics::{Complex, hertz, vector};
+use crate::numerics::{Complex, hertz, radians, vector};
 use crate::system::{Control, HarmonicLoad};
 use std::fmt;
 use std::ops::Range;
@@ -131,6 +131,19 @@ impl<'a> Forced<'a> {
         normal.resize(guess.len() + 1, 0.0);
         let start = [guess, &[omega]].concat();
         Ok(self.newton(AT_FIXED_PHASE).correct(self, &start, &normal)?.point)
+    }
+
+    /// Of `point`, with `x` for its joints.
+    pub fn unknowns(&self, mut x: Vec<f64>, point: &Point) -> Vec<f64> {
+        x.extend(self.load.control.and(point.force).map(f64::ln));
+        x.push(radians(point.frequency_hz));
+        x
+    }
+
+    /// The solution this share of the way between two neighbouring points of a branch.
+    pub fn solve_between(&mut self, ends: [&Point; 2], share: f64) -> Attempt<Vec<f64>> {
+        let ends = ends.map(|point| self.unknowns(point.joint_harmonics(), point));
+        continuation::between(self, &ends, share, self.newton(AT_FIXED_FREQUENCY))
     }
 
     /// The response that is reached by raising the level from zero at `omega`.

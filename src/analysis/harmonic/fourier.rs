@@ -2,6 +2,8 @@
 //!
 //! With N samples at the phases τ_n = 2πn / N, X_h = (2 / N) Σ x(τ_n) exp(-i h τ_n), and half of
 //! that for the mean. Each harmonic has two real coefficients: its real and imaginary parts.
+//!
+//! ω is the load's frequency, unless the motion repeats only after several of its periods.
 
 use crate::numerics::Complex;
 use faer::Mat;
@@ -9,8 +11,10 @@ use std::f64::consts::TAU;
 
 #[derive(Clone)]
 pub(crate) struct Fourier {
-    /// Ascending, and including 1. A harmonic's place in this list is its slot.
+    /// Ascending, and including the load's. A harmonic's place in this list is its slot.
     pub harmonics: Vec<usize>,
+    /// The load's periods in one of the motion's, which is also the number of the load's harmonic.
+    pub periods: usize,
     pub samples: usize,
     /// Samples by coefficients: the signal, and its derivative by ωt.
     pub synthesis: Mat<f64>,
@@ -35,7 +39,16 @@ impl Fourier {
             let sides = if harmonics[coefficient / 2] == 0 { 1.0 } else { 2.0 };
             sides / samples as f64 * synthesis[(sample, coefficient)]
         });
-        Self { harmonics: harmonics.to_vec(), samples, synthesis, rates, analysis }
+        Self { harmonics: harmonics.to_vec(), periods: 1, samples, synthesis, rates, analysis }
+    }
+
+    pub fn over_periods(self, periods: usize) -> Self {
+        Self { periods, ..self }
+    }
+
+    /// The circular frequency at which the motion repeats, under a load at `omega`.
+    pub fn repetition(&self, omega: f64) -> f64 {
+        omega / self.periods as f64
     }
 
     /// Coefficients a row. The mean keeps an imaginary part, which stays zero.
@@ -47,9 +60,9 @@ impl Fourier {
         coefficient == 1 && self.harmonics[0] == 0
     }
 
-    /// The slot of the first harmonic.
+    /// The slot of the load's own frequency.
     pub fn fundamental(&self) -> usize {
-        usize::from(self.harmonics[0] == 0)
+        self.harmonics.partition_point(|&harmonic| harmonic < self.periods)
     }
 
     /// Whether the second half of a period is the first with its sign reversed.
@@ -63,12 +76,19 @@ impl Fourier {
         pairs.iter().map(|&[re, im]| Complex::new(re, im)).collect()
     }
 
+    /// The slot at the frequency of one of the harmonics of `other`, whose period is no shorter.
+    pub fn slot_of(&self, harmonic: usize, other: &Self) -> Option<usize> {
+        let ratio = other.periods / self.periods;
+        let slot = self.harmonics.binary_search(&(harmonic / ratio)).ok();
+        slot.filter(|_| harmonic.is_multiple_of(ratio))
+    }
+
     /// The rows of `values` in the layout of `other`. A harmonic that they lack is zero.
     pub fn rearranged(&self, values: &[f64], other: &Self) -> Vec<f64> {
         let mut rearranged = Vec::new();
         for row in values.chunks_exact(self.width()) {
-            for harmonic in &other.harmonics {
-                let slot = self.harmonics.binary_search(harmonic);
+            for &harmonic in &other.harmonics {
+                let slot = self.slot_of(harmonic, other);
                 rearranged.extend(slot.map_or([0.0; 2], |slot| [row[2 * slot], row[2 * slot + 1]]));
             }
         }

@@ -8,6 +8,7 @@ use super::summits;
 use crate::error::Error;
 use crate::numerics::continuation::{Continuation, Step, parameter};
 use crate::numerics::failure::{Attempt, Failure, Unsolved};
+use crate::numerics::newton::Curve;
 use crate::numerics::{radians, vector};
 use crate::system::HarmonicLoad;
 use std::ops::Range;
@@ -33,6 +34,13 @@ pub(crate) struct Sweep<'a> {
     pub step: f64,
     /// The rows of each joint element.
     pub elements: &'a [Range<usize>],
+}
+
+impl Sweep<'_> {
+    pub(crate) fn curve(self, problem: Problem<'_>) -> Forced<'_> {
+        let [first, last] = self.band.map(radians);
+        Forced::in_band(problem, self.load, (last - first).abs())
+    }
 }
 
 /// A stretch of a branch without a gap.
@@ -90,9 +98,22 @@ struct Located {
 
 impl<'a> Tracer<'a> {
     pub fn new(problem: Problem<'a>, sweep: Sweep<'a>) -> Self {
-        let [first, last] = sweep.band.map(radians);
-        let curve = Forced::in_band(problem, sweep.load, (last - first).abs());
-        Self { problem, curve, sweep, stations: Vec::new() }
+        Self { problem, curve: sweep.curve(problem), sweep, stations: Vec::new() }
+    }
+
+    /// Of a path that has been followed already, with its folds.
+    pub fn points_of(mut self, path: &Continuation) -> Attempt<Vec<Point>> {
+        for solution in &path.points {
+            self.curve.residual(solution)?;
+            let point = self
+                .curve
+                .observe(self.sweep.sensor, self.sweep.elements)
+                .ok_or(Failure::Diverged)?;
+            self.stations.push(Station { point, solution: solution.clone(), summit: None });
+        }
+        let folds = self.folds(path);
+        self.insert(folds);
+        Ok(self.stations.into_iter().map(|station| station.point).collect())
     }
 
     pub fn effort(&self) -> Effort {
@@ -117,7 +138,9 @@ impl<'a> Tracer<'a> {
         let mut path = Continuation::new(start, end, self.sweep.step, self.problem.tolerance);
         path.allow_overhang(first * (first / last).clamp(OVERHANG[0], OVERHANG[1]));
         let ending = self.advance(&mut path, band, goal, on_point);
-        self.insert_folds_and_summits(&path);
+        let mut found = self.folds(&path);
+        found.extend(self.summits(&path));
+        self.insert(found);
         Piece { stations: std::mem::take(&mut self.stations), ending }
     }
 
@@ -166,9 +189,7 @@ impl<'a> Tracer<'a> {
         Ending::Arrived
     }
 
-    fn insert_folds_and_summits(&mut self, path: &Continuation) {
-        let mut found = self.folds(path);
-        found.extend(self.summits(path));
+    fn insert(&mut self, mut found: Vec<Located>) {
         // From the far end, so that the places stay true.
         found.sort_by(|a, b| b.place.cmp(&a.place).then(b.distance.total_cmp(&a.distance)));
         for Located { place, station, .. } in found {

@@ -75,12 +75,13 @@ impl Point {
 fn work_in_a_cycle(balance: &Balance<'_>) -> Vec<f64> {
     let (loads, _) = balance.loads.as_chunks::<2>();
     let (motions, _) = balance.response.as_chunks::<2>();
-    let harmonics = balance.layout().fourier.harmonics.iter().cycle();
+    let fourier = &balance.layout().fourier;
+    let harmonics = fourier.harmonics.iter().cycle();
     let mut work = Vec::with_capacity(loads.len());
     for (([load_re, load_im], [motion_re, motion_im]), &h) in
         loads.iter().zip(motions).zip(harmonics)
     {
-        work.push(PI * h as f64 * (load_im * motion_re - load_re * motion_im));
+        work.push(PI * fourier.repetition(h as f64) * (load_im * motion_re - load_re * motion_im));
     }
     work
 }

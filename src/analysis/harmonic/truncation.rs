@@ -14,12 +14,13 @@ struct Content {
 }
 
 /// The odd and the even harmonics are judged apart, since an odd law leaves the even ones empty.
-pub(super) fn warning<'a>(
+pub(crate) fn warning<'a>(
     fourier: &Fourier,
     points: impl Iterator<Item = &'a Point> + Clone,
 ) -> Option<String> {
-    let highest_slot =
-        |parity: usize| fourier.harmonics.iter().rposition(|&h| h > 1 && h % 2 == parity);
+    let highest_slot = |parity: usize| {
+        fourier.harmonics.iter().rposition(|&h| h > fourier.periods && h % 2 == parity)
+    };
     let even = highest_slot(0);
     let odd = highest_slot(1);
     let contents = even.into_iter().chain(odd).flat_map(|slot| {
@@ -34,6 +35,7 @@ pub(super) fn warning<'a>(
     if let Some(Content { share, harmonic, frequency_hz }) = strongest {
         let parity = if harmonic % 2 == 0 { "even" } else { "odd" };
         let percent = 100.0 * share;
+        let harmonic = fourier.repetition(harmonic as f64);
         return Some(format!(
             "harmonic {harmonic}, the highest {parity} one, reaches {percent:.0} % of the first at {frequency_hz:.4} Hz; add higher ones to the list, to check the result there"
         ));

@@ -85,6 +85,14 @@ impl LawGroup {
         !self.is_preloaded() && trials.iter().all(|&trial| symmetry::is_odd(&self.law, trial))
     }
 
+    /// Whether reversing the motion reverses what the law remembers, by trial.
+    pub(super) fn has_odd_state(&self) -> bool {
+        self.members
+            .iter()
+            .take(1)
+            .all(|member| symmetry::has_odd_state(&self.law, member.law_data()))
+    }
+
     /// Up to this many knees a member's force is exactly k d, so the law need not be asked.
     pub fn linear_range(&self, member: &Member) -> f64 {
         let is_as_declared = member.preload.is_none() && member.element.stiffness.is_isotropic();

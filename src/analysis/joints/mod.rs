@@ -82,6 +82,11 @@ impl JointLaws {
         self.groups.iter().all(LawGroup::is_found_odd)
     }
 
+    /// Whether it reverses their states too.
+    pub fn have_odd_states(&self) -> bool {
+        self.groups.iter().all(LawGroup::has_odd_state)
+    }
+
     /// Each element's tangent stiffness far past its knee, as a share of k and at most 1.
     pub fn saturated_shares(&self) -> Vec<f64> {
         let mut shares = vec![1.0; self.elements.len()];

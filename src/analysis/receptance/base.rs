@@ -19,7 +19,9 @@ pub(super) struct BaseDriven {
 struct BaseOperator<'a> {
     receptance: &'a BaseDriven,
     fixed: Box<dyn Operator + 'a>,
+    /// The load's frequency, and that whose multiples the harmonics are.
     omega: f64,
+    repetition: f64,
     /// Of a row of the loads, and where the first harmonic stands in it.
     width: usize,
     fundamental: usize,
@@ -59,15 +61,24 @@ impl Receptance for BaseDriven {
         omega: f64,
         free: Option<FreeMode>,
     ) -> Result<Box<dyn Operator + '_>> {
-        let fixed = self.fixed.at(harmonics, omega, free)?;
-        if free.is_some() {
-            return Ok(fixed);
+        match free {
+            Some(_) => self.fixed.at(harmonics, omega, free),
+            None => self.at_subharmonics(harmonics, omega, 1),
         }
-        let fundamental = 2 * harmonics.partition_point(|&harmonic| harmonic < 1);
+    }
+
+    fn at_subharmonics(
+        &self,
+        harmonics: &[usize],
+        omega: f64,
+        periods: usize,
+    ) -> Result<Box<dyn Operator + '_>> {
+        let fundamental = 2 * harmonics.partition_point(|&harmonic| harmonic < periods);
         Ok(Box::new(BaseOperator {
             receptance: self,
-            fixed,
+            fixed: self.fixed.at_subharmonics(harmonics, omega, periods)?,
             omega,
+            repetition: omega / periods as f64,
             width: 2 * harmonics.len(),
             fundamental,
         }))
@@ -111,13 +122,14 @@ impl Operator for BaseOperator<'_> {
             } else if product == Product::FrequencySlope {
                 let mut level_alone = loads.to_vec();
                 level_alone[..load_port].fill(0.0);
-                let load_slope = self.with_load(level_alone, (2.0 + power) * scale / self.omega);
+                let load_slope =
+                    self.with_load(level_alone, (2.0 + power) * scale / self.repetition);
                 vector::add_scaled(
                     &mut response,
                     1.0,
                     &self.fixed.apply(Product::Exact, &load_slope),
                 );
-                self.add_base_motion(&mut response, level, power * displacement / self.omega);
+                self.add_base_motion(&mut response, level, power * displacement / self.repetition);
             }
         }
         vector::scale(&mut response[load_port..][..self.width], scale);

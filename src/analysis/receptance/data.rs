@@ -196,6 +196,11 @@ impl ModalData {
         self
     }
 
+    pub fn has_loss_factor(&self) -> bool {
+        let is_uneven = self.coupling.as_ref().is_some_and(|basis| basis.hysteretic.is_some());
+        self.proportional.loss_factor() != 0.0 || is_uneven
+    }
+
     pub fn port_layout(&self) -> PortLayout {
         PortLayout::new(self.joints)
     }

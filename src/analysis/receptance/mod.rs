@@ -38,6 +38,16 @@ pub(crate) trait Receptance: Send + Sync {
         omega: f64,
         free: Option<FreeMode>,
     ) -> Result<Box<dyn Operator + '_>>;
+
+    /// R at these multiples of `omega` / `periods`, for a load at `omega`. Slopes are by the former.
+    fn at_subharmonics(
+        &self,
+        harmonics: &[usize],
+        omega: f64,
+        periods: usize,
+    ) -> Result<Box<dyn Operator + '_>> {
+        self.at(harmonics, omega / periods as f64, None)
+    }
 }
 
 /// Changes the receptance for free vibration. The damping becomes C - ξ M, and the force's port

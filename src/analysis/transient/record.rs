@@ -73,6 +73,10 @@ pub(crate) struct History {
     /// Of an impact or a tabulated load.
     #[serde(default)]
     pub record: Vec<Sample>,
+    /// Of a sine, its Poincaré section: the displacement and the velocity at the run's own sensor, after
+    /// each period. A long run keeps the first and the latest.
+    #[serde(default)]
+    pub section: Vec<[f64; 2]>,
     /// The last period of a sine, and otherwise the one of the largest response.
     pub period: Period,
     pub energy: Energy,
@@ -104,6 +108,13 @@ impl History {
             self.cycles.push(cycle);
         }
         self.seen += 1;
+    }
+
+    pub(super) fn add_to_section(&mut self, point: [f64; 2]) {
+        if self.section.len() == MOST_CYCLES {
+            self.section.remove(MOST_CYCLES / 2);
+        }
+        self.section.push(point);
     }
 
     /// A long run keeps the lowest and the highest of each stretch, so that no crest is lost.

@@ -3,6 +3,7 @@
 use super::record::{Crests, Cycle, PERIOD_SAMPLES, Sample};
 use super::settling::Settling;
 use super::{History, LoadCase, Newmark, Period, Structure, Waveform};
+use crate::analysis::stepper::BACKWARD_DIFFERENCE;
 use crate::error::Result;
 use crate::numerics::{Complex, vector};
 use crate::progress::Progress;
@@ -123,6 +124,7 @@ impl<S: Structure> Run<'_, '_, S> {
         let end = (turns + PHASE_ROUNDING).floor() + 1.0;
         let mut lowest = f64::INFINITY;
         let mut highest = f64::NEG_INFINITY;
+        let mut readings = [0.0; 3];
         while turns < end - PHASE_ROUNDING {
             progress.check()?;
             let turns_before = turns;
@@ -135,6 +137,7 @@ impl<S: Structure> Run<'_, '_, S> {
             case.add_base_motion(time, &mut sensors);
             let reading = sensors[case.sensor];
             add_to_harmonics(&mut period, &sensors, reading, turns, turns - turns_before);
+            readings = [reading, readings[0], readings[1]];
             lowest = lowest.min(reading);
             highest = highest.max(reading);
             if self.history.steps.is_multiple_of(stride) {
@@ -156,6 +159,10 @@ impl<S: Structure> Run<'_, '_, S> {
         }
         if !case.is_free() {
             self.add_forced_cycle((highest - lowest) / 2.0, frequency);
+        }
+        if case.waveform == Waveform::Sine {
+            let velocity = vector::dot(&BACKWARD_DIFFERENCE, &readings) / time_step;
+            self.history.add_to_section([readings[0], velocity]);
         }
         Ok(Period { energy: self.newmark.energy.plus(-1.0, energy_before), ..period })
     }

@@ -12,12 +12,18 @@ const AVERAGED_PERIODS: usize = 24;
 const FEWEST_STILL_PERIODS: usize = 12;
 const MOST_STILL_PERIODS: usize = 500;
 
-/// Both lists have the latest first.
+/// Periods whose scatter about their average has grown by more than this factor are leaving it.
+const GROWING_SCATTER: f64 = 1.02;
+/// Until they have stopped, no more than this share of the wait is over.
+const WHILE_LEAVING: f64 = 0.9;
+
+/// The lists have the latest first.
 #[derive(Default)]
 pub(super) struct Settling {
     periods: VecDeque<Summary>,
-    /// Of the first harmonic at every sensor.
+    /// Of the first harmonic at every sensor, and then of the second, which a broken symmetry brings.
     averages: VecDeque<Vec<Complex>>,
+    scatters: VecDeque<f64>,
 }
 
 /// The parts of a [`Period`] that are averaged.
@@ -47,13 +53,27 @@ impl Settling {
 
         let shortest_window = still_periods.max(FEWEST_STILL_PERIODS);
         let window = (count / 4).min(MOST_STILL_PERIODS).max(shortest_window);
-        self.averages.push_front(period.first_harmonic.clone());
+        let average = [&period.first_harmonic[..], &period.harmonics[2..3]].concat();
+        self.averages.push_front(average.clone());
         self.averages.truncate(window);
+        // The average hides a doubled period or a modulation, however they grow.
+        let scatter = self.scatter(&period.first_harmonic);
+        self.scatters.push_front(scatter);
+        self.scatters.truncate(window);
+        let earlier = self.scatters.back().copied().unwrap_or(scatter);
+        let is_leaving = scatter > tolerance.max(GROWING_SCATTER * earlier);
 
         // The drift decays exponentially, so its logarithm measures the time.
-        let by_drift = self.drift(&period.first_harmonic).ln() / tolerance.ln();
+        let by_drift = self.drift(&average).ln() / tolerance.ln();
         let by_count = count as f64 / (AVERAGED_PERIODS as f64 + shortest_window as f64);
-        by_drift.min(by_count)
+        by_drift.min(by_count).min(if is_leaving { WHILE_LEAVING } else { f64::INFINITY })
+    }
+
+    /// The root mean square distance of the periods' first harmonics from their `average`, relative to it.
+    fn scatter(&self, average: &[Complex]) -> f64 {
+        let pairs = self.periods.iter().flat_map(|past| past.first_harmonic.iter().zip(average));
+        let distances: f64 = pairs.clone().map(|(own, mean)| (own - mean).norm_sqr()).sum();
+        (distances / pairs.map(|(_, mean)| mean.norm_sqr()).sum::<f64>()).sqrt()
     }
 
     /// Over n periods, the one of age k = 1 to n weighs 2 sin²(πk / (n + 1)) / (n + 1).

@@ -77,9 +77,9 @@ impl Runnable for Arguments {
                 spectra::table(&spectrum, None, false),
                 Panel::facts("Model", model::facts(&outline)),
             ],
-            exported: None,
             attachments: files::of_modes(outline, spectrum),
             warnings,
+            ..Outcome::default()
         };
         console.finish(&study, outcome)?;
         Ok(true)

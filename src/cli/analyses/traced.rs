@@ -5,9 +5,7 @@ use crate::cli::console::Console;
 use crate::cli::flags::{Common, Overrides};
 use crate::cli::opening;
 use crate::error::{Error, ErrorKind, Result};
-use crate::present::json::each;
-use crate::present::outcome::{Outcome, Traced};
-use serde_json::json;
+use crate::present::outcome::{Traced, Wanted};
 use std::marker::PhantomData;
 
 #[derive(clap::Args)]
@@ -26,15 +24,11 @@ impl<J: Traced, F: Overrides> Runnable for Arguments<J, F> {
         let jobs = console.available(&study, J::cases(&study));
         let results = study.run_all(&jobs, "tracing", &console.progress, &|_, _, _| {});
         let (results, faults) = successes_and_faults(results)?;
-        let passed = faults.is_empty() && results.iter().all(|result| J::is_complete(result));
-
-        let mut outcome = Outcome::default();
-        if !common.json || !common.export.is_empty() {
-            outcome = J::show(&study, &results, &console.progress)?;
-        }
-        if common.json {
-            outcome.document = json!({ "branches": each(&results, |result| J::to_json(result)) });
-        }
+        let wanted =
+            Wanted { document: common.json, panels: !common.json || !common.export.is_empty() };
+        let mut outcome = J::show(&study, &results, wanted, &console.progress)?;
+        let is_complete = results.iter().all(|result| J::is_complete(result));
+        let passed = faults.is_empty() && is_complete && !outcome.is_incomplete;
         outcome.warnings = [faults, J::warnings(&results), outcome.warnings].concat();
         console.finish(&study, outcome)?;
         Ok(passed)

@@ -138,6 +138,9 @@ impl Runnable for Arguments {
         let console = Console::new(common);
         let result = study.run(&self.job(&study), &console.progress)?;
         let mut panels = match result.job.load {
+            LoadKind::Sine if time::has_left(&result) => {
+                vec![time::waveform(&result), time::section(&result), time::envelope(&result)]
+            }
             LoadKind::Sine => vec![time::waveform(&result), time::harmonics(&result)],
             LoadKind::Sweep => vec![time::envelope(&result)],
             LoadKind::Impact => {

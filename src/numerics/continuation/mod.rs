@@ -36,6 +36,9 @@ const GROWTH_AFTER_MANY_ITERATIONS: f64 = 0.7;
 const FAILURES_BEFORE_TANGENT: usize = 2;
 /// The tolerance of that solve.
 const TANGENT_FORCING: f64 = 1e-4;
+/// Between two steps the curve is no longer than this many times their chord.
+const LONGEST_ARC: f64 = 1.1;
+const FEWEST_POINTS_OF_A_LOOP: usize = 4;
 
 #[derive(Clone, Copy, PartialEq, Debug)]
 pub(crate) enum Step {
@@ -73,6 +76,34 @@ impl Continuation {
             step_length: longest_step / 2.0,
             heading: (end - begin).signum(),
         }
+    }
+
+    /// On from two neighbouring solutions, until the parameter leaves `range`.
+    pub fn through(
+        curve: &impl Curve,
+        [first, second]: [Vec<f64>; 2],
+        range: [f64; 2],
+        longest_step: f64,
+        tolerance: f64,
+    ) -> Self {
+        let step_length = chord::length(&first, &second, &curve.scales(&second)).min(longest_step);
+        let mut path =
+            Self { range, step_length, ..Self::new(first, range[1], longest_step, tolerance) };
+        path.points.push(second);
+        path
+    }
+
+    /// The next step goes on from the other end.
+    pub fn reverse(&mut self) {
+        self.points.reverse();
+        self.heading = -self.heading;
+        self.step_length = self.longest_step / 2.0;
+    }
+
+    /// Whether the last step has come round past the first point.
+    pub fn has_closed(&self, curve: &impl Curve) -> bool {
+        let count = self.points.len();
+        count > FEWEST_POINTS_OF_A_LOOP && passes(curve, &self.points[count - 2..], &self.points[0])
     }
 
     /// Lets the curve run back past its start as far as `limit`, to come round a fold there.
@@ -200,6 +231,26 @@ impl Continuation {
         let knots = chord::arclengths(points, scales);
         chord::interpolate(points, &knots, knots[knots.len() - 1] + self.step_length)
     }
+}
+
+/// Whether `solution` lies on the curve through `points`.
+pub(crate) fn passes(curve: &impl Curve, points: &[Vec<f64>], solution: &[f64]) -> bool {
+    let scales = curve.scales(solution);
+    points.windows(2).any(|pair| {
+        let by_way: f64 = pair.iter().map(|end| chord::length(end, solution, &scales)).sum();
+        by_way <= LONGEST_ARC * chord::length(&pair[0], &pair[1], &scales)
+    })
+}
+
+/// The solution this share of the way between two neighbouring ones.
+pub(crate) fn between(
+    curve: &mut impl Curve,
+    ends: &[Vec<f64>; 2],
+    share: f64,
+    newton: Newton,
+) -> Attempt<Vec<f64>> {
+    let normal = chord::normal(&ends[0], &ends[1], &curve.scales(&ends[0]));
+    Ok(newton.correct(curve, &chord::interpolate(ends, &[0.0, 1.0], share), &normal)?.point)
 }
 
 /// The last unknown.

@@ -14,6 +14,7 @@ const GRID_COLOUR: &str = "#e4e4e4";
 /// So that lines differ in print too.
 const DASHES: [&str; 5] = ["none", "10 2", "7 2 2 2", "4 2", "12 2 2 2 2 2"];
 const DOT_RADIUS: f64 = 3.2;
+const ARROW_HEAD: f64 = 8.0;
 
 /// The piece of line in a legend's entry.
 const SAMPLE_LENGTH: f64 = 28.0;
@@ -29,6 +30,15 @@ fn draw_stroke(stroke: Stroke, points: &[Spot], segments: &[[Spot; 2]], drawing:
     };
     match stroke {
         Stroke::Line(index) => line(colour(Some(index)), 1.8, DASHES[index % DASHES.len()]),
+        Stroke::Unstable(index) => line(colour(Some(index)), 1.8, "1.8 3.6"),
+        Stroke::Arrows => {
+            let with_head = |&[from, [x, y]]: &[Spot; 2]| {
+                let back = y + ARROW_HEAD.copysign(from[1] - y);
+                [from, [x - ARROW_HEAD / 2.0, back], [x + ARROW_HEAD / 2.0, back]]
+                    .map(|start| [start, [x, y]])
+            };
+            drawing.path(segments.iter().flat_map(with_head), GREY, "stroke-width=\"1.3\"");
+        }
         Stroke::Dashed => line(GREY, 1.1, "6 5"),
         Stroke::Dotted => line(GREY, 1.3, "1.5 3.5"),
         Stroke::Dots(index) => {
@@ -49,16 +59,16 @@ fn draw_stroke(stroke: Stroke, points: &[Spot], segments: &[[Spot; 2]], drawing:
 fn draw_legend(plot: &Plot, drawing: &mut Drawing) -> f64 {
     let mut x = LEFT;
     let mut y = TOP + 8.0;
-    for series in plot.series.iter().filter(|series| series.is_in_legend()) {
-        let width = SAMPLE_LENGTH + 20.0 + CHARACTER_WIDTH * series.name.chars().count() as f64;
+    for (name, stroke) in plot.legend() {
+        let width = SAMPLE_LENGTH + 20.0 + CHARACTER_WIDTH * name.chars().count() as f64;
         if x + width > WIDTH && x > LEFT {
             x = LEFT;
             y += LEGEND_LINE_HEIGHT;
         }
         let point = [x + SAMPLE_LENGTH / 2.0, y];
         let segment = [[x, y], [x + SAMPLE_LENGTH, y]];
-        draw_stroke(series.stroke, &[point], &[segment], drawing);
-        drawing.text([x + SAMPLE_LENGTH + 5.0, y + TO_BASELINE], "start", &series.name, "");
+        draw_stroke(stroke, &[point], &[segment], drawing);
+        drawing.text([x + SAMPLE_LENGTH + 5.0, y + TO_BASELINE], "start", name, "");
         x += width;
     }
     y
@@ -68,7 +78,10 @@ fn draw_legend(plot: &Plot, drawing: &mut Drawing) -> f64 {
 pub(super) fn draw(plot: &Plot, drawing: &mut Drawing) -> f64 {
     let top = draw_legend(plot, drawing) + 16.0;
     let bottom = top + FRAME_HEIGHT;
-    let [x_scale, y_scale] = scale::scales(plot);
+    let [mut x_scale, y_scale] = scale::scales(plot);
+    if plot.x.is_to_scale {
+        x_scale = x_scale.to_scale_with(y_scale, FRAME_WIDTH / FRAME_HEIGHT);
+    }
     let in_pixels = |[x, y]: Spot| [LEFT + x * FRAME_WIDTH, top + (1.0 - y) * FRAME_HEIGHT];
     for tick in x_scale.ticks(MOST_X_TICKS) {
         let [x, _] = in_pixels([tick.share, 0.0]);

@@ -27,6 +27,8 @@ pub(super) struct Pen {
     pub dash: Dash,
     /// `None` follows the slope of the line.
     pub ascii: Option<char>,
+    /// It draws with that character even where there is braille, to differ from every other line.
+    pub is_typed: bool,
 }
 
 /// Of every `period` dots along a line, the first `drawn` are shown.
@@ -116,13 +118,13 @@ impl<'a> Canvas<'a> {
                 self.dots_travelled += 1;
                 let is_on_dash = self.dots_travelled % pen.dash.period < pen.dash.drawn;
                 if self.look.is_ascii || is_on_dash {
-                    self.dot([x, y], ascii, pen.style);
+                    self.dot([x, y], ascii, pen);
                 }
             }
         }
     }
 
-    fn dot(&mut self, [x, y]: [usize; 2], ascii: char, style: Style) {
+    fn dot(&mut self, [x, y]: [usize; 2], ascii: char, Pen { style, is_typed, .. }: Pen) {
         let column = x / DOTS_ACROSS;
         let row = y / DOTS_DOWN;
         let Some(cell) = self.cells.get_mut(row * usize::from(self.area.width) + column) else {
@@ -134,8 +136,9 @@ impl<'a> Canvas<'a> {
             cell.dots = 0;
         }
         cell.is_coloured = is_coloured;
-        cell.dots |= 1 << (y % DOTS_DOWN * DOTS_ACROSS + x % DOTS_ACROSS);
-        let symbol = if self.look.is_ascii { ascii } else { BRAILLE[usize::from(cell.dots)] };
+        cell.dots |= u8::from(!is_typed) << (y % DOTS_DOWN * DOTS_ACROSS + x % DOTS_ACROSS);
+        let symbol =
+            if self.look.is_ascii || is_typed { ascii } else { BRAILLE[usize::from(cell.dots)] };
         if cell.written.replace((symbol, style)) != Some((symbol, style)) {
             let style = Style::reset().patch(style);
             put(self.buffer, self.area, [column, row], symbol.encode_utf8(&mut [0; 4]), style);

@@ -84,7 +84,7 @@ fn dots_of(area: Rect) -> [usize; 2] {
 fn draw_line(ends: [Point; 2], style: Style, size: [usize; 2], canvas: &mut Canvas<'_>) {
     let [width, height] = size.map(|dots| dots as f64 - 1.0);
     let [from, to] = ends.map(|[x, y, _]| [x / width, 1.0 - y / height]);
-    canvas.line(from, to, Pen { style, dash: Dash::SOLID, ascii: None });
+    canvas.line(from, to, Pen { style, dash: Dash::SOLID, ascii: None, is_typed: false });
 }
 
 /// The dot that lies this far from another, in a direction across and up.

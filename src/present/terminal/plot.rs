@@ -37,11 +37,18 @@ fn pen(stroke: Stroke) -> Pen {
         Stroke::Line(index) | Stroke::Dots(index) => {
             (ink(Some(index)), Dash::SOLID, ASCII_SYMBOLS[index % ASCII_SYMBOLS.len()])
         }
+        Stroke::Unstable(index) => (ink(Some(index)), Dash::SOLID, ':'),
+        Stroke::Arrows => (FAINT, Dash::SOLID, '|'),
         Stroke::Dashed => (Style::new(), Dash { drawn: 4, period: 7 }, '-'),
         Stroke::Dotted => (Style::new(), Dash { drawn: 1, period: 3 }, '.'),
         Stroke::Marks(mark) => (BOLD, Dash::SOLID, mark),
     };
-    Pen { style, dash, ascii: Some(ascii) }
+    Pen {
+        style,
+        dash,
+        ascii: Some(ascii),
+        is_typed: matches!(stroke, Stroke::Unstable(_) | Stroke::Arrows),
+    }
 }
 
 fn is_named_line(series: &Series) -> bool {
@@ -58,8 +65,10 @@ fn legend(plot: &Plot, look: Look, width: usize) -> Vec<Vec<(String, Style)>> {
     let has_symbols = has_symbols(plot);
     let mut lines = Vec::new();
     let mut line = vec![(plot.y.label.clone(), FAINT)];
-    for series in plot.series.iter().filter(|series| series.is_in_legend()) {
-        let sample = match series.stroke {
+    for (name, stroke) in plot.legend() {
+        let sample = match stroke {
+            Stroke::Unstable(_) => "::".into(),
+            Stroke::Arrows => "|".into(),
             Stroke::Line(_) if !look.is_ascii && !has_symbols => "⠒⠒".into(),
             Stroke::Line(index) | Stroke::Dots(index) => symbol(index, look).to_string(),
             Stroke::Dashed if look.is_ascii => "--".into(),
@@ -68,12 +77,12 @@ fn legend(plot: &Plot, look: Look, width: usize) -> Vec<Vec<(String, Style)>> {
             Stroke::Dotted => "⠂⠂⠂".into(),
             Stroke::Marks(mark) => mark.to_string(),
         };
-        let entry = format!("{sample} {}", series.name);
+        let entry = format!("{sample} {name}");
         let used: usize = line.iter().map(|(text, _)| text.width() + LEGEND_GAP).sum();
         if used + entry.width() > width {
             lines.push(std::mem::take(&mut line));
         }
-        line.push((entry, pen(series.stroke).style));
+        line.push((entry, pen(stroke).style));
     }
     lines.push(line);
     lines
@@ -84,7 +93,7 @@ pub(super) fn draw(plot: &Plot, look: Look, area: Rect, buffer: &mut Buffer) {
     let height = usize::from(area.height);
     let mut legend = legend(plot, look, width);
     legend.truncate((height / 4).max(1));
-    let [x_scale, y_scale] = scale::scales(plot);
+    let [mut x_scale, y_scale] = scale::scales(plot);
     let top = legend.len();
     let rows = height.saturating_sub(top + AXIS_ROWS);
     let y_ticks = y_scale.ticks(rows / ROWS_PER_TICK + 1);
@@ -92,6 +101,10 @@ pub(super) fn draw(plot: &Plot, look: Look, area: Rect, buffer: &mut Buffer) {
     let columns = width.saturating_sub(left);
     if rows < FEWEST_ROWS || columns < FEWEST_COLUMNS {
         return;
+    }
+    if plot.x.is_to_scale {
+        let aspect = (columns * canvas::DOTS_ACROSS) as f64 / (rows * canvas::DOTS_DOWN) as f64;
+        x_scale = x_scale.to_scale_with(y_scale, aspect);
     }
     let inner = Rect::new(area.x + left as u16, area.y + top as u16, columns as u16, rows as u16);
 
@@ -133,6 +146,7 @@ pub(super) fn draw(plot: &Plot, look: Look, area: Rect, buffer: &mut Buffer) {
 fn layer(stroke: Stroke) -> usize {
     match stroke {
         Stroke::Dashed | Stroke::Dotted => 0,
+        Stroke::Arrows | Stroke::Unstable(_) => 1,
         Stroke::Line(index) | Stroke::Dots(index) => 1_000 - index.min(999),
         Stroke::Marks(_) => 2_000,
     }
@@ -149,9 +163,12 @@ fn draw_curves(plot: &Plot, [x_scale, y_scale]: [Scale; 2], look: Look, canvas: 
     for series in ordered {
         let pen = pen(series.stroke);
         let spots: Vec<Spot> = series.points.iter().map(shares).collect();
-        if matches!(series.stroke, Stroke::Line(_) | Stroke::Dashed | Stroke::Dotted) {
+        if !matches!(series.stroke, Stroke::Dots(_) | Stroke::Marks(_)) {
             for [from, to] in scale::clipped_segments(&spots) {
                 canvas.line(from, to, pen);
+                if series.stroke == Stroke::Arrows {
+                    marks.push((canvas.cell_at(to), if to[1] > from[1] { '↑' } else { '↓' }, BOLD));
+                }
             }
         }
         let visible_cells = spots.into_iter().filter(is_visible).map(|spot| canvas.cell_at(spot));

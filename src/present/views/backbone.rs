@@ -4,7 +4,7 @@ use super::{level_line, those};
 use crate::analysis::harmonic::backbone::BackbonePoint;
 use crate::error::Result;
 use crate::present::json;
-use crate::present::outcome::{Outcome, Traced};
+use crate::present::outcome::{Outcome, Traced, Wanted};
 use crate::present::panel::{Axis, Cell, Panel, Series, Stroke};
 use crate::present::report::{Report, Reported};
 use crate::progress::Progress;
@@ -122,6 +122,29 @@ fn table(modes: &[Arc<NonlinearMode>]) -> Panel {
     Panel::table("Backbones", &columns, rows)
 }
 
+fn to_json(mode: &NonlinearMode) -> Value {
+    let reference = &mode.reference;
+    let point = |point: &BackbonePoint| {
+        let own =
+            json!({ "damping_ratio": point.damping_ratio, "modal_amplitude": point.coordinate });
+        let load = point.motion.force.map(|level| json::load(reference, &point.motion, level));
+        json::merged([
+            json::point(&point.motion, reference.resonance.sensor),
+            load.unwrap_or_default(),
+            own,
+        ])
+    };
+    let own = json!({
+        "kind": mode.kind,
+        "harmonics": mode.harmonics,
+        "truncation_error": mode.truncation_error,
+        "complete": mode.backbone.is_complete,
+        "warnings": json::warnings(reference, &mode.backbone.warnings),
+        "points": json::each(&mode.backbone.points, point),
+    });
+    json::merged([json!(mode.job), json::reference(reference), own])
+}
+
 impl Traced for BackboneJob {
     fn cases(study: &Study) -> Vec<Self> {
         Self::all(study)
@@ -141,29 +164,12 @@ impl Traced for BackboneJob {
         all
     }
 
-    fn to_json(mode: &NonlinearMode) -> Value {
-        let reference = &mode.reference;
-        let point = |point: &BackbonePoint| {
-            let own = json!({ "damping_ratio": point.damping_ratio, "modal_amplitude": point.coordinate });
-            let load = point.motion.force.map(|level| json::load(reference, &point.motion, level));
-            json::merged([
-                json::point(&point.motion, reference.resonance.sensor),
-                load.unwrap_or_default(),
-                own,
-            ])
-        };
-        let own = json!({
-            "kind": mode.kind,
-            "harmonics": mode.harmonics,
-            "truncation_error": mode.truncation_error,
-            "complete": mode.backbone.is_complete,
-            "warnings": json::warnings(reference, &mode.backbone.warnings),
-            "points": json::each(&mode.backbone.points, point),
-        });
-        json::merged([json!(mode.job), json::reference(reference), own])
-    }
-
-    fn show(study: &Study, modes: &[Arc<NonlinearMode>], _: &Progress) -> Result<Outcome> {
+    fn show(
+        study: &Study,
+        modes: &[Arc<NonlinearMode>],
+        _: Wanted,
+        _: &Progress,
+    ) -> Result<Outcome> {
         let mut panels = Vec::new();
         for &number in &study.session.data.frf.modes {
             let own = those(modes, |mode| mode.job.mode == number);
@@ -172,14 +178,15 @@ impl Traced for BackboneJob {
             }
         }
         panels.push(table(modes));
-        Ok(Outcome { panels, ..Outcome::default() })
+        let document = json!({ "branches": json::each(modes, |mode| to_json(mode)) });
+        Ok(Outcome { document, panels, ..Outcome::default() })
     }
 }
 
 impl Reported for BackboneJob {
     fn report(report: &mut Report<'_>) {
         let modes = report.stored(&BACKBONES);
-        report.set_list("backbones", &modes, Self::to_json);
+        report.set_list("backbones", &modes, to_json);
         if modes.is_empty() {
             return;
         }

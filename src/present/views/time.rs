@@ -7,13 +7,16 @@ use crate::present::number;
 use crate::present::panel::{Axis, Cell, Facts, Panel, Series, Stroke};
 use crate::present::report::{Report, Reported};
 use crate::session::schema::LoadKind;
-use crate::study::transient::{INTEGRATIONS, Transient, TransientJob};
+use crate::study::transient::{Destination, INTEGRATIONS, LAST_PERIODS, Transient, TransientJob};
 use crate::system::Kinematic;
 use serde_json::{Value, json};
 use std::f64::consts::TAU;
 
 /// The harmonic balance is marked at this many instants of a period, both ends included.
 const BALANCE_MARKS: usize = 17;
+/// A section spans this much more than its points, and at least the share below of the amplitude.
+const SECTION_MARGIN: f64 = 1.1;
+const LEAST_SECTION: f64 = 0.2;
 
 fn titled(result: &Transient, what: &str) -> String {
     let method = if result.job.method == Method::Residual { ", reduced" } else { "" };
@@ -69,6 +72,40 @@ pub(crate) fn waveform(result: &Transient) -> Panel {
     }
     let title = titled(result, &format!("Waveform at sensor {}", result.sensors[result.sensor]));
     Panel::plot(title, Axis::linear("periods"), Axis::linear("m"), series)
+}
+
+/// Of a sine: the motion once a period, when the load is greatest.
+pub(crate) fn section(result: &Transient) -> Panel {
+    let section = &result.history.section;
+    let (way, end) = section.split_at(section.len().saturating_sub(LAST_PERIODS));
+    let series = vec![
+        Series::new("on the way", Stroke::Marks('.'), way.iter().copied()),
+        Series::new("first", Stroke::Marks('1'), way.first().copied()),
+        Series::new(format!("last {}", end.len()), Stroke::Marks('@'), end.iter().copied()),
+    ];
+    // Were it fitted to the points, a motion that holds would look like one that scatters.
+    let least_width =
+        LEAST_SECTION * result.history.period.harmonics.get(1).map_or(0.0, |first| first.norm());
+    let axis = |part: usize, label: &str, least_width: f64| {
+        let [low, high] = vector::span(section.iter().map(|point| point[part]));
+        let half_width = SECTION_MARGIN * (high - low).max(least_width) / 2.0;
+        let range = [-half_width, half_width].map(|offset| low.midpoint(high) + offset);
+        Axis { range: Some(range), ..Axis::linear(label) }
+    };
+    let title =
+        titled(result, &format!("Poincare section at sensor {}", result.sensors[result.sensor]));
+    Panel::plot(
+        title,
+        axis(0, "m", least_width),
+        axis(1, "m/s", least_width * TAU * result.frequency_hz),
+        series,
+    )
+}
+
+/// Whether a sine has gone elsewhere than the point that it started on.
+pub(crate) fn has_left(result: &Transient) -> bool {
+    result.decided() == Some(false)
+        || result.destination.is_some_and(|own| own != Destination::Periodic)
 }
 
 pub(crate) fn envelope(result: &Transient) -> Panel {
@@ -203,6 +240,9 @@ pub(crate) fn facts(result: &Transient) -> Facts {
         facts.push(("amplitude", number::prefixed(value.norm(), "m")));
     }
     facts.extend(result.verdict().map(|verdict| ("the point", verdict.into())));
+    facts.extend(
+        result.destination.filter(|_| has_left(result)).map(|own| ("it ends", own.to_string())),
+    );
     if let Some([amplitude, energy]) = result.disagreement() {
         facts.extend([
             ("vs balance", format!("{amplitude:.1e}")),
@@ -236,6 +276,8 @@ pub(crate) fn to_json(result: &Transient) -> Value {
         "complete": history.is_complete,
         "holds": result.decided(),
         "verdict": result.verdict(),
+        "destination": result.destination.map(|own| own.to_string()),
+        "poincare_section": history.section,
         "warnings": history.warnings,
         "sensor": result.sensor + 1,
         "harmonics": magnitudes(&period.harmonics),
@@ -256,7 +298,7 @@ impl Reported for TransientJob {
     fn report(report: &mut Report<'_>) {
         let results = report.stored(&INTEGRATIONS);
         for result in &results {
-            let panels = vec![
+            let mut panels = vec![
                 if result.job.load.is_aperiodic() { record(result) } else { waveform(result) },
                 hysteresis(result, busiest_element(result)),
                 envelope(result),
@@ -264,6 +306,7 @@ impl Reported for TransientJob {
                 energy(result),
                 Panel::facts("The two solutions", facts(result)),
             ];
+            panels.extend(has_left(result).then(|| section(result)));
             report.note_completeness(result.history.is_complete);
             report.add_section("Time integration", panels, result.history.warnings.clone());
         }

@@ -24,6 +24,11 @@ table!(FrfTable {
     tolerance: Positive = Positive(1e-6),
     /// Direct solves in place of the modes and their remainder.
     direct: bool = false,
+    /// By default only the workbench finds it.
+    stability: Option<bool> = None,
+    /// Whether to follow the branches from bifurcations, and whether to look for detached ones.
+    follow: bool = false,
+    isolas: bool = false,
     /// How the commands and the report draw a response.
     form: Form = Form::Receptance,
     scale: Scale = Scale::Log,
@@ -99,6 +104,11 @@ pub(crate) struct Band {
 }
 
 impl FrfTable {
+    /// Of the commands and the report.
+    pub fn wants_stability(&self) -> bool {
+        self.stability == Some(true) || self.follow || self.isolas
+    }
+
     pub(super) fn check(&self, sensors: usize) -> Checked {
         within("frf.sensor", self.sensor, 1..=sensors.max(1))?;
         within("frf.warm_up_cycles", self.warm_up_cycles, 1..=100)?;

@@ -10,6 +10,7 @@ pub(super) use review::CUTOFF_MARGIN;
 use super::condensed::Condensed;
 use super::reduced::Reduction;
 use super::reference::{Losses, Reference};
+use super::stability::{ASSESSMENTS, SEARCHES};
 use super::stage::{Planned, Stage, Step, only_if};
 use super::{Job, Key, Study, key};
 use crate::analysis::harmonic::branch::Branch;
@@ -58,9 +59,36 @@ pub(crate) struct Response {
     /// How far many more harmonics move a peak, relatively; `None` if that is not known.
     #[serde(default)]
     pub truncation_error: Option<f64>,
+    /// If the motion repeats only after this many of the load's periods, its harmonics are of that.
+    #[serde(default)]
+    pub subharmonic: Option<usize>,
 }
 
 impl Response {
+    /// With no points yet.
+    pub(super) fn new(job: FrfJob, reference: Arc<Reference>, fourier: &Fourier) -> Self {
+        Self {
+            job,
+            reference,
+            harmonics: fourier.harmonics.clone(),
+            samples: fourier.samples,
+            branch: Branch::default(),
+            vectors: None,
+            half_bandwidth: None,
+            conditioning: None,
+            setup_seconds: 0.0,
+            trace_seconds: 0.0,
+            peaks: Vec::new(),
+            truncation_error: None,
+            subharmonic: (fourier.periods > 1).then_some(fourier.periods),
+        }
+    }
+
+    /// The load's periods in one of the motion's.
+    pub fn periods(&self) -> usize {
+        self.subharmonic.unwrap_or(1)
+    }
+
     pub fn sensor(&self) -> usize {
         self.reference.resonance.sensor
     }
@@ -119,7 +147,7 @@ impl Response {
     }
 
     pub fn losses(&self, point: &Point) -> Option<Losses> {
-        self.reference.losses(point, &self.harmonics)
+        self.reference.losses(point, &self.harmonics, self.periods())
     }
 }
 
@@ -200,6 +228,22 @@ impl FrfJob {
         study.condensed_for(self.mode, self.top_hz(study), study.kept_modes(self.method), progress)
     }
 
+    pub(super) fn condensed_for_harmonics(
+        &self,
+        study: &Study,
+        harmonics: &[usize],
+        progress: &Progress,
+    ) -> Result<Arc<Condensed>> {
+        let kept_modes = study.kept_modes(self.method);
+        study.condensed_for_harmonics(
+            self.mode,
+            self.top_hz(study),
+            kept_modes,
+            harmonics,
+            progress,
+        )
+    }
+
     /// Of the band, if the session gives one.
     fn top_hz(&self, study: &Study) -> f64 {
         study.band(self.mode).map_or(0.0, vector::maximum)
@@ -212,7 +256,8 @@ pub(crate) const BRANCHES: Step<FrfJob> = Step {
 };
 
 impl Planned for FrfJob {
-    const STAGE: Stage = Stage { name: "frf", turn: 1, steps: &[&BRANCHES] };
+    const STAGE: Stage =
+        Stage { name: "frf", turn: 1, steps: &[&BRANCHES, &ASSESSMENTS, &SEARCHES] };
 }
 
 impl Job for FrfJob {

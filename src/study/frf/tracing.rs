@@ -1,7 +1,7 @@
 //! Traces one branch with given harmonics, and estimates what more of them would change.
 
 use super::{FrfJob, Response, peaks, review};
-use crate::analysis::harmonic::branch::{self, Branch, Sweep, Traced};
+use crate::analysis::harmonic::branch::{self, Sweep, Traced};
 use crate::analysis::harmonic::{Alternating, Forced, Fourier, Nonlinearity, Problem};
 use crate::analysis::joints::JointLaws;
 use crate::error::Result;
@@ -31,14 +31,7 @@ impl Tracing<'_> {
     pub fn with_harmonics(&self, harmonics: &[usize]) -> Result<Response> {
         let &Self { study, job, joints, progress, .. } = self;
         let settings = &study.session.data.frf;
-        let kept_modes = study.kept_modes(job.method);
-        let condensed = study.condensed_for_harmonics(
-            job.mode,
-            job.top_hz(study),
-            kept_modes,
-            harmonics,
-            progress,
-        )?;
+        let condensed = job.condensed_for_harmonics(study, harmonics, progress)?;
         let alternating =
             Alternating::new(joints, study.fourier_of(harmonics, joints)?, settings.warm_up_cycles);
         let layout = alternating.layout();
@@ -100,19 +93,11 @@ impl Tracing<'_> {
         reduced: Option<&Reduced>,
     ) -> Response {
         Response {
-            job: self.job.clone(),
-            reference,
-            harmonics: fourier.harmonics.clone(),
-            samples: fourier.samples,
-            branch: Branch::default(),
             vectors: reduced.map(|reduced| reduced.data.eigenvalues.len()),
             half_bandwidth: reduced
                 .and_then(|reduced| Some(reduced.neighbourhood.as_ref()?.half_bandwidth)),
-            conditioning: None,
             setup_seconds: condensed.setup_seconds,
-            trace_seconds: 0.0,
-            peaks: Vec::new(),
-            truncation_error: None,
+            ..Response::new(self.job.clone(), reference, fourier)
         }
     }
 

@@ -1,6 +1,6 @@
 //! Sets a time integration up from the harmonic balance, and compares the two at its end.
 
-use super::{Transient, TransientJob};
+use super::{Destination, Transient, TransientJob};
 use crate::analysis::harmonic::{Alternating, Forced, Nonlinearity, Point, Problem};
 use crate::analysis::joints::JointLaws;
 use crate::analysis::transient::{History, LoadCase, PeriodicLoads, Waveform};
@@ -13,6 +13,7 @@ use crate::study::Study;
 use crate::study::condensed::{Condensed, JointScales};
 use crate::study::frf::Response;
 use crate::study::reference::Reference;
+use crate::study::stability::{SearchJob, Sought};
 use crate::system::HarmonicLoad;
 use std::f64::consts::TAU;
 use std::sync::Arc;
@@ -83,7 +84,14 @@ impl TimeIntegration<'_> {
     /// nearest the job's amplitude, or else the highest.
     fn guess_on_branch(&self, case: &LoadCase<'_>) -> Result<Option<Vec<f64>>> {
         let response = self.frequency_response()?;
-        let crossings = response.branch.points.windows(2).filter_map(|pair| {
+        let mut curves = vec![response.clone()];
+        if self.job.includes_isolas {
+            let job = SearchJob { response: response.job.clone(), sought: Sought::Isolas };
+            let search = self.study.run(&job, self.progress)?;
+            curves.extend(search.branches.iter().map(|branch| branch.response.clone()));
+        }
+        let steps = curves.iter().flat_map(|curve| curve.branch.points.windows(2));
+        let crossings = steps.filter_map(|pair| {
             let before = &pair[0];
             let after = &pair[1];
             let share = (case.frequency_hz - before.frequency_hz)
@@ -181,7 +189,7 @@ impl TimeIntegration<'_> {
         let losses = result
             .balance
             .as_ref()
-            .and_then(|point| self.reference.losses(point, &result.harmonics));
+            .and_then(|point| self.reference.losses(point, &result.harmonics, 1));
         result.balance_across_joints = losses.map(|losses| losses.across_joints);
         let notes = self.load_notes(&case, &result.history);
         let warnings = &mut result.history.warnings;
@@ -212,6 +220,7 @@ impl TimeIntegration<'_> {
             base: self.reference.base,
             force: self.job.control.map(|_| case.level),
             balance_across_joints: None,
+            destination: None,
         }
     }
 
@@ -222,6 +231,17 @@ impl TimeIntegration<'_> {
         };
         let at_sensor = |point: &Point| point.sensors[case.sensor];
         let origin = result.balance.clone();
+        if let Some(origin) = &origin {
+            result.destination =
+                Destination::of(&result.history, case.frequency_hz, self.joints.are_odd());
+            // No solution of the balance is like these, so there is nothing to compare.
+            if result.destination.is_some_and(|own| own != Destination::Periodic) {
+                let doubt = self.time_step_doubt(origin)?;
+                result.holds = doubt.is_none().then_some(false);
+                result.history.warnings.extend(doubt);
+                return Ok(());
+            }
+        }
         let start = origin.as_ref().map(at_sensor);
         let is_at_start = |end: Complex| {
             start.is_some_and(|start| (start - end).norm() <= HOLDING_TOLERANCE * end.norm())

@@ -1,8 +1,11 @@
 //! A time integration, and the harmonic-balance solution that it checks.
 
+mod destination;
 mod integration;
 mod loading;
 mod stepping;
+
+pub(crate) use destination::{Destination, LAST_PERIODS};
 
 use super::condensed::JointScales;
 use super::frf::FrfJob;
@@ -38,6 +41,9 @@ pub(crate) struct TransientJob {
     pub control: Option<Kinematic>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub sensor: Option<usize>,
+    /// Whether a start on the branch may be on a detached curve too.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub includes_isolas: bool,
 }
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -65,6 +71,9 @@ pub(crate) struct Transient {
     /// In joules a cycle, of `balance`. `None` in a result of solver version 2 or older.
     #[serde(default)]
     pub balance_across_joints: Option<f64>,
+    /// Of a sine from the branch.
+    #[serde(default)]
+    pub destination: Option<Destination>,
 }
 
 impl TransientJob {
@@ -95,7 +104,7 @@ impl Transient {
 
     /// Solver version 1 stored `holds: false` for runs that had not settled.
     pub fn decided(&self) -> Option<bool> {
-        self.holds.filter(|_| self.history.is_complete)
+        self.holds.filter(|_| self.history.is_complete || self.destination.is_some())
     }
 
     /// Relative to the time integration: the first harmonic's amplitude, and the energy a cycle.
@@ -128,6 +137,7 @@ impl Study {
             method: table.method,
             control: self.session.data.frf.control.motion(),
             sensor: None,
+            includes_isolas: self.session.data.frf.isolas,
         }
     }
 }
@@ -154,7 +164,7 @@ impl Job for TransientJob {
     type Output = Transient;
 
     const KIND: &'static str = "transient";
-    const VERSION: u32 = 3;
+    const VERSION: u32 = 4;
 
     fn inputs(&self, study: &Study) -> Result<Key> {
         let data = &study.session.data;

@@ -47,10 +47,7 @@ impl TimeIntegration<'_> {
             (result.history, result.seconds_per_step) =
                 stepping.run(structure, FULL_ORDER_TOLERANCE)?;
         }
-        let data = &self.condensed.data;
-        let has_uneven_losses =
-            data.coupling.as_ref().is_some_and(|basis| basis.hysteretic.is_some());
-        if data.proportional.loss_factor() != 0.0 || has_uneven_losses {
+        if self.condensed.data.has_loss_factor() {
             result.history.warnings.push(format!(
                 "a loss factor has no form in time, so viscous damping that loses as much at {:.2} Hz takes its place, and damps the higher harmonics more",
                 middle_hz(&case)

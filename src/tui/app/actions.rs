@@ -116,6 +116,7 @@ impl App {
             Action::Stop => self.scheduler.stop(),
             Action::Pin => self.toggle_pin(),
             Action::CrossCheck => self.cross_check(),
+            Action::SeekBranches => self.toggle_search(),
             Action::Apply => self.apply_calibration()?,
             Action::TakeDamping => self.toggle_measured_damping()?,
             Action::Undo => self.step_history(Step::Undo)?,
@@ -198,11 +199,23 @@ impl App {
             (Pick::Frequency, point.frequency_hz.to_string()),
             (Pick::Load, "sine".into()),
             (Pick::Start, "branch".into()),
-            (Pick::View(tabs::TIME), "waveform".into()),
+            (
+                Pick::View(tabs::TIME),
+                if cursor.is_stable == Some(false) { "section" } else { "waveform" }.into(),
+            ),
         ]);
         self.selection.start_amplitude = Some(point.sensors[cursor.response.sensor()].norm());
+        self.selection.starts_on_isola = cursor.offset > 0;
         self.tab = tabs::TIME;
         self.scheduler.is_requested = true;
+    }
+
+    fn toggle_search(&mut self) {
+        self.selection.seeks_branches ^= true;
+        self.say(match self.selection.seeks_branches {
+            true => "looking for isolas and for branches from bifurcations; b turns it off",
+            false => "further branches are sought only as the session asks",
+        });
     }
 
     fn toggle_measured_damping(&mut self) -> Result<()> {

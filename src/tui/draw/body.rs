@@ -55,6 +55,11 @@ fn draw_panels(app: &App, area: Rect, buffer: &mut Buffer) {
         let column = usize::from(between_corners.width).saturating_sub(badge.len());
         put(buffer, between_corners, [column, 0], badge, Style::reset().patch(REVERSED));
     }
+    if let Some(tag) = app.page.tag.as_ref().filter(|_| badge(app, &status).is_none()) {
+        let tag = format!(" {tag} ");
+        let column = usize::from(between_corners.width).saturating_sub(tag.len());
+        put(buffer, between_corners, [column, 0], &tag, Style::reset());
+    }
     if !app.page.readout.is_empty() {
         let bottom = usize::from(areas[0].height).saturating_sub(1);
         let readout = format!(" {} ", app.page.readout);

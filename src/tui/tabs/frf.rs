@@ -1,6 +1,6 @@
 //! The FRF tab: forced responses by harmonic balance, and their backbones.
 
-use super::AUTOMATIC;
+use super::{AUTOMATIC, stability};
 use crate::analysis::reduction::Method;
 use crate::present::outcome::Traced;
 use crate::present::panel::{Content, Panel};
@@ -15,6 +15,7 @@ use crate::study::backbone::BackboneJob;
 use crate::study::frf::{FrfJob, Response};
 use crate::study::measured_frfs::MeasuredCurve;
 use crate::study::outline::Outline;
+use crate::study::stability::{Findings, SideKind};
 use crate::system::Kinematic;
 use crate::tui::builder::Builder;
 use crate::tui::keys::Action;
@@ -41,7 +42,8 @@ const BACKBONE_KINDS: [(&str, BackboneKind); 2] =
     [("periodic", BackboneKind::Periodic), ("phase-locked", BackboneKind::PhaseResonance)];
 const VIEWS_WITH_BACKBONE: [&str; 3] = ["with backbone", "backbone", "damping"];
 /// The views that mark the cursor, and how many of its facts are read out under them.
-const VIEWS_WITH_CURSOR: [&str; 3] = ["curves", "slip map", "with backbone"];
+const VIEWS_WITH_CURSOR: [&str; 5] =
+    ["curves", "slip map", "with backbone", "margin", "multipliers"];
 const READOUT_FACTS: usize = 4;
 /// In per cent. A smaller one is shown as 0.00.
 const LEAST_SEEN_SHIFT: f64 = 0.005;
@@ -74,11 +76,13 @@ struct Branches {
     shown: Vec<Arc<Response>>,
     /// The one that the fields describe.
     chosen: Option<Arc<Response>>,
+    findings: Findings,
     cursor: Option<Cursor>,
 }
 
 pub(super) fn build(builder: &mut Builder<'_>) {
-    let views = builder.views(&VIEWS, &["curves", "slip map", "shift", "peaks"]);
+    let names = [&VIEWS[..], &stability::VIEWS].concat();
+    let views = builder.views(&names, &["curves", "slip map", "shift", "peaks"]);
     let study = builder.study;
     let outline = builder.outline().unwrap_or_default();
     let choices = Choices::add_fields(builder, &outline, views[0]);
@@ -89,7 +93,7 @@ pub(super) fn build(builder: &mut Builder<'_>) {
         builder.key("damp joints", "damping.across_joints", true, &["true", "false"]);
     }
 
-    let branches = Branches::want(builder, &choices);
+    let branches = Branches::want(builder, &choices, views[0]);
     if study.session.data.frf.harmonics.is_none()
         && let Some(response) = &branches.chosen
     {
@@ -98,6 +102,7 @@ pub(super) fn build(builder: &mut Builder<'_>) {
     }
     let (measured, measurement_notes) = study.measured_curves(&outline);
     let mut warnings = FrfJob::warnings(&branches.shown);
+    warnings.extend(frf::stability_warnings(&branches.shown, &branches.findings));
     let mut exported = branches.shown.clone();
     builder.show(&views, |builder, view| match view {
         "slip map" => {
@@ -125,6 +130,9 @@ pub(super) fn build(builder: &mut Builder<'_>) {
                 if view == "backbone" { Quantity::Frequency } else { Quantity::DampingRatio };
             Some(backbone::plot(&modes, quantity))
         }
+        _ if stability::VIEWS.contains(&view) => {
+            stability::panel(view, &branches.shown, branches.cursor.as_ref()?, &branches.findings)
+        }
         _ => curves_panel(builder, view, &choices, &branches, &measured),
     });
 
@@ -135,7 +143,8 @@ pub(super) fn build(builder: &mut Builder<'_>) {
         page.notes.push(CONSTANT_LOAD.into());
     }
     if let Some(cursor) = &branches.cursor {
-        describe_cursor(page, cursor, choices.sensor, views[0]);
+        describe_cursor(page, &branches, choices.sensor, views[0]);
+        stability::describe(page, cursor, &branches.findings, views[0]);
     }
     let mapped = branches.cursor.as_ref().map(|cursor| (cursor.response.clone(), cursor.index));
     page.attachments = files::of_responses(outline, exported, mapped);
@@ -214,24 +223,37 @@ impl Family {
 }
 
 impl Branches {
-    fn want(builder: &mut Builder<'_>, choices: &Choices) -> Self {
+    fn want(builder: &mut Builder<'_>, choices: &Choices, main_view: &str) -> Self {
         let jobs = choices.overlay.jobs(builder, &choices.job);
         let shown = builder.want_all("curves", jobs, Launch::Now);
         let mut chosen = shown.iter().find(|response| response.job == choices.job).cloned();
         if chosen.is_none() && builder.scheduler.shows_stale {
             chosen = shown.first().cloned();
         }
-        let cursor =
-            chosen.as_ref().and_then(|response| cursor_on(response, builder.selection.cursor));
-        Self { shown, chosen, cursor }
+        let findings = stability::want(builder, &shown, chosen.as_deref(), main_view);
+        let picked = builder.selection.cursor;
+        let cursor = chosen.as_ref().and_then(|response| cursor_on(response, &findings, picked));
+        Self { shown, chosen, findings, cursor }
     }
 }
 
 /// Where the user put it, or else at the peak, or else at the end of a branch that has none yet.
-fn cursor_on(response: &Arc<Response>, picked: Option<usize>) -> Option<Cursor> {
-    let last = response.branch.points.len().checked_sub(1)?;
-    let index = picked.or(response.branch.peak).unwrap_or(last).min(last);
-    Some(Cursor { response: response.clone(), index })
+fn cursor_on(main: &Arc<Response>, findings: &Findings, picked: Option<usize>) -> Option<Cursor> {
+    let mut responses = vec![main];
+    responses.extend(findings.branches_beside(main).into_iter().map(|side| &side.response));
+    let total: usize = responses.iter().map(|response| response.branch.points.len()).sum();
+    let last = total.checked_sub(1)?;
+    let place = picked.or(main.branch.peak).unwrap_or(last).min(last);
+    let mut offset = 0;
+    for response in responses {
+        let index = place - offset;
+        if index < response.branch.points.len() {
+            let is_stable = findings.survey_of(response).and_then(|survey| survey.verdict(index));
+            return Some(Cursor { response: response.clone(), index, offset, total, is_stable });
+        }
+        offset += response.branch.points.len();
+    }
+    None
 }
 
 fn non_empty<T>(items: Vec<T>) -> Option<Vec<T>> {
@@ -287,6 +309,7 @@ fn curves_panel(
         pinned: &pinned,
         measured,
         backbone: backbone.as_deref(),
+        findings: Some(&branches.findings),
     };
     let mut panel = frf::curves(&branches.shown, overlay);
     if let Some(cursor) = &branches.cursor {
@@ -317,7 +340,8 @@ fn mark_cursor(panel: &mut Panel, overlay: Overlay<'_>, cursor: &Cursor, zoom: i
 }
 
 /// The read-out, the facts, and the keys that act at the cursor.
-fn describe_cursor(page: &mut Page, cursor: &Cursor, sensor: Option<usize>, main_view: &str) {
+fn describe_cursor(page: &mut Page, branches: &Branches, sensor: Option<usize>, main_view: &str) {
+    let (Some(cursor), Some(chosen)) = (&branches.cursor, &branches.chosen) else { return };
     let response = &cursor.response;
     let mut facts = frf::point_facts(cursor.point(), sensor.unwrap_or(response.sensor()));
     if VIEWS_WITH_CURSOR.contains(&main_view) {
@@ -344,12 +368,18 @@ fn describe_cursor(page: &mut Page, cursor: &Cursor, sensor: Option<usize>, main
         response.reference.basis_error.map(|error| ("basis error", format!("{error:.0e}"))),
     );
     page.facts = vec![
-        ("Peak", frf::peak_facts(response)),
+        ("Peak", frf::peak_facts(chosen)),
         ("Loss at the cursor", frf::loss_facts(response, cursor.point())),
         ("Cursor", facts),
         ("Branch", of_branch),
     ];
-    page.actions = vec![Action::Cursor(0), Action::Zoom(0), Action::CrossCheck];
+    page.actions = vec![Action::Cursor(0), Action::Zoom(0), Action::SeekBranches];
+    // Time integration starts from the main branch's harmonics, which an offshoot has outgrown.
+    let mut beside = branches.findings.branches_beside(chosen).into_iter();
+    if !beside.any(|side| side.kind != SideKind::Isolated && Arc::ptr_eq(&side.response, response))
+    {
+        page.actions.push(Action::CrossCheck);
+    }
     if response.branch.peak.is_some() {
         page.actions.push(Action::Pin);
     }

@@ -7,6 +7,7 @@ mod joints;
 pub(super) mod model;
 mod reduce;
 mod spectra;
+mod stability;
 mod time;
 
 use super::builder::Builder;

@@ -11,8 +11,17 @@ use crate::tui::builder::{Builder, Case};
 use crate::tui::page::{Field, Pick, Target};
 use crate::tui::scheduler::Launch;
 
-const VIEWS: [&str; 8] =
-    ["waveform", "envelope", "loop", "harmonics", "energy", "free frequency", "record", "load"];
+const VIEWS: [&str; 9] = [
+    "waveform",
+    "envelope",
+    "loop",
+    "harmonics",
+    "energy",
+    "free frequency",
+    "record",
+    "load",
+    "section",
+];
 const LOADS: [(&str, LoadKind); 5] = [
     ("sine", LoadKind::Sine),
     ("sweep", LoadKind::Sweep),
@@ -48,6 +57,11 @@ pub(super) fn build(builder: &mut Builder<'_>) {
             "energy" => time::energy(&result),
             "record" if result.job.load.is_aperiodic() => time::record(&result),
             "load" if result.job.load.is_aperiodic() => time::applied_load(&result),
+            "section" if result.job.load == LoadKind::Sine => time::section(&result),
+            "section" => Panel::text(
+                "Poincare section",
+                "This view belongs to a sine. Set the load to that.",
+            ),
             "record" | "load" => Panel::text(
                 "Record",
                 "This view belongs to an impact or a history. Set the load to one of those.",
@@ -104,7 +118,18 @@ fn choose_job(builder: &mut Builder<'_>) -> TransientJob {
         builder.key("duration", "transient.duration", AUTOMATIC, &[]);
     }
     let amplitude = builder.selection.start_amplitude.or(defaults.amplitude);
-    TransientJob { frequency_hz, amplitude, load, start, method, control, sensor, ..defaults }
+    let includes_isolas = builder.selection.starts_on_isola && control.is_none();
+    TransientJob {
+        includes_isolas,
+        frequency_hz,
+        amplitude,
+        load,
+        start,
+        method,
+        control,
+        sensor,
+        ..defaults
+    }
 }
 
 fn choose_element(builder: &mut Builder<'_>, result: &Transient) -> usize {

@@ -1,6 +1,7 @@
 //! Plots along a branch, against the frequency.
 
 use super::names::{bound_name, case_name, own_and_shared};
+use super::verdicts::Marks;
 use crate::analysis::harmonic::Point;
 use crate::numerics::vector;
 use crate::present::number;
@@ -11,6 +12,7 @@ use crate::session::schema::Scale;
 use crate::study::backbone::NonlinearMode;
 use crate::study::frf::Response;
 use crate::study::measured_frfs::MeasuredCurve;
+use crate::study::stability::Findings;
 use crate::system::Kinematic;
 use std::sync::Arc;
 
@@ -30,6 +32,7 @@ pub(crate) struct Overlay<'a> {
     pub measured: &'a [MeasuredCurve],
     /// With a backbone the plot shows the motion itself, which the two have in common.
     pub backbone: Option<&'a NonlinearMode>,
+    pub findings: Option<&'a Findings>,
 }
 
 impl Overlay<'_> {
@@ -39,6 +42,7 @@ impl Overlay<'_> {
         pinned: &[],
         measured: &[],
         backbone: None,
+        findings: None,
     };
 
     fn shows_displacement(&self) -> bool {
@@ -55,16 +59,26 @@ impl Overlay<'_> {
 
     /// One for each point.
     pub fn spots(&self, response: &Response, sensor: usize) -> Vec<Spot> {
+        self.spots_of(response, &response.branch.points, sensor)
+    }
+
+    /// One for each of `points`, which lie along the response.
+    pub(super) fn spots_of<'p>(
+        &self,
+        response: &Response,
+        points: impl IntoIterator<Item = &'p Point>,
+        sensor: usize,
+    ) -> Vec<Spot> {
         let at_sensor = |point: &Point| {
             let load = if self.shows_displacement() { 1.0 } else { response.load_at(point) };
             Some((point.frequency_hz, point.sensors.get(sensor)? / load))
         };
-        self.ordinate_of(response).spots(response.branch.points.iter().filter_map(at_sensor))
+        self.ordinate_of(response).spots(points.into_iter().filter_map(at_sensor))
     }
 }
 
 /// A line through the `spots` of a branch's points, broken where the branch has a gap.
-fn line(
+pub(super) fn line(
     name: impl Into<String>,
     stroke: Stroke,
     response: &Response,
@@ -152,17 +166,33 @@ pub(crate) fn curves(responses: &[Arc<Response>], overlay: Overlay<'_>) -> Panel
     let pinned = overlay.pinned.iter().filter(is_alike);
     names.extend(pinned.clone().map(|pinned| format!("pinned {}", case_name(pinned))));
     let mut series = Vec::new();
-    let mut marks = [("peak", '^'), ("superharmonic", 's'), ("fold", 'x'), ("branch lost", '!')]
+    let mut marks = [("peak", '^'), ("superharmonic", 's'), ("branch lost", '!')]
         .map(|(name, mark)| Series::new(name, Stroke::Marks(mark), []));
-    for (name, response) in names.into_iter().zip(responses.iter().chain(pinned)) {
+    let mut of_stability = Marks::new();
+    let mut colours = names.len();
+    let mut names_beside = Vec::new();
+    for (colour, (name, response)) in
+        names.into_iter().zip(responses.iter().chain(pinned)).enumerate()
+    {
         let spots = overlay.spots(response, sensor);
-        let points = response.branch.points.iter().zip(&spots);
-        let [peaks, superharmonics, folds, lost] = marks.each_mut().map(|marks| &mut marks.points);
+        let [peaks, superharmonics, lost] = marks.each_mut().map(|marks| &mut marks.points);
         peaks.extend(peak_spots(response, &spots, false));
         superharmonics.extend(peak_spots(response, &spots, true));
-        folds.extend(points.filter_map(|(point, &spot)| point.is_fold.then_some(spot)));
         lost.extend(lost_ends(response, &spots));
-        series.push(line(name, Stroke::Line(series.len()), response, spots));
+        series.extend(of_stability.draw(name.clone(), colour, response, overlay, sensor));
+        of_stability.add_jumps(response, overlay, sensor);
+        for side in overlay.findings.iter().flat_map(|findings| findings.branches_beside(response))
+        {
+            let name =
+                if responses.len() > 1 { format!("{name}, {}", side.name()) } else { side.name() };
+            // Those of one name share a colour.
+            let known =
+                names_beside.iter().find(|(other, _)| *other == name).map(|&(_, colour)| colour);
+            let colour = known.unwrap_or(colours);
+            colours = colours.max(colour + 1);
+            series.extend(of_stability.draw(name.clone(), colour, &side.response, overlay, sensor));
+            names_beside.push((name, colour));
+        }
     }
     let ordinate = overlay.ordinate_of(first);
     let mut quantity = ordinate.name();
@@ -177,9 +207,9 @@ pub(crate) fn curves(responses: &[Arc<Response>], overlay: Overlay<'_>) -> Panel
             motions.filter_map(|motion| Some((motion.frequency_hz, *motion.sensors.get(sensor)?)));
         series.push(Series::new("backbone", Stroke::Dashed, ordinate.spots(points)));
     } else {
-        series.extend(references(responses, overlay, sensor, series.len()));
+        series.extend(references(responses, overlay, sensor, colours));
     }
-    series.extend(marks);
+    series.extend(marks.into_iter().chain(of_stability.into_series()));
     Panel::plot(format!("{quantity} at sensor {}, {shared}", sensors[sensor]), across, up, series)
 }
 

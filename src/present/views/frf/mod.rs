@@ -5,10 +5,13 @@ mod document;
 mod names;
 mod resonances;
 pub(crate) mod slip;
+pub(crate) mod stability;
+mod verdicts;
 
 pub(crate) use branches::{
     Overlay, curves, energy, forces, harmonic_content, loss_facts, point_facts,
 };
+pub(super) use document::plain as to_json;
 pub(crate) use names::level_name;
 pub(super) use names::{case_name, method_name};
 pub(crate) use resonances::{Measure, against_level, peak_facts, peak_row, peaks};
@@ -17,15 +20,16 @@ use super::projection::Camera;
 use super::{MOST_MAPS, Ordinate, joints, those};
 use crate::error::Result;
 use crate::present::export::{data, to_csv};
-use crate::present::files;
-use crate::present::outcome::{Outcome, Traced};
+use crate::present::outcome::{Outcome, Traced, Wanted};
 use crate::present::panel::Panel;
 use crate::present::report::{Report, Reported};
+use crate::present::{files, json};
 use crate::progress::Progress;
 use crate::study::Study;
 use crate::study::frf::{BRANCHES, FrfJob, Response};
 use crate::study::outline::Outline;
-use serde_json::Value;
+use crate::study::stability::{ASSESSMENTS, Findings, SEARCHES};
+use serde_json::json;
 use std::sync::Arc;
 
 /// More branches than this are drawn as shifts against level.
@@ -51,15 +55,31 @@ impl Traced for FrfJob {
         all
     }
 
-    fn to_json(response: &Response) -> Value {
-        document::of(response)
-    }
-
-    fn show(study: &Study, responses: &[Arc<Response>], progress: &Progress) -> Result<Outcome> {
+    fn show(
+        study: &Study,
+        responses: &[Arc<Response>],
+        wanted: Wanted,
+        progress: &Progress,
+    ) -> Result<Outcome> {
+        let findings = study.findings(responses, progress)?;
+        let mut outcome = Outcome {
+            warnings: stability_warnings(responses, &findings),
+            is_incomplete: !findings.is_complete(),
+            ..Outcome::default()
+        };
+        if wanted.document {
+            let branches = json::each(responses, |response| document::of(response, &findings));
+            outcome.document = json!({ "branches": branches });
+        }
+        if !wanted.panels {
+            return Ok(outcome);
+        }
         let outline = study.outline(progress)?;
         let (measured, warnings) = study.measured_curves(&outline);
         let ordinate = Ordinate::of(&study.session.data);
-        let overlay = Overlay { ordinate, measured: &measured, ..Overlay::PLAIN };
+        outcome.warnings.extend(warnings);
+        let overlay =
+            Overlay { ordinate, measured: &measured, findings: Some(&findings), ..Overlay::PLAIN };
         let mut panels = Vec::new();
         for &mode in &study.session.data.frf.modes {
             let own = those(responses, |response| response.job.mode == mode);
@@ -71,13 +91,13 @@ impl Traced for FrfJob {
             panels.extend(held_forces(&own).filter(|_| own.len() <= MOST_CURVES));
         }
         panels.extend([peaks(responses), resonances::losses(responses)]);
+        panels.extend(stability_tables(responses, &findings));
         let mapped = responses.first().and_then(|first| Some((first.clone(), first.branch.peak?)));
         Ok(Outcome {
             panels,
             exported: Some(curves(responses, overlay)),
             attachments: files::of_responses(outline, responses.to_vec(), mapped),
-            warnings,
-            ..Outcome::default()
+            ..outcome
         })
     }
 }
@@ -90,12 +110,72 @@ impl Reported for FrfJob {
         laws.push(resonances::references(&responses));
         report.add_section("Joint laws", laws, Vec::new());
 
-        let panels = report_panels(report.study, &report.outline, &responses);
+        let findings = Findings {
+            assessments: report.stored(&ASSESSMENTS),
+            searches: report.stored(&SEARCHES),
+            faults: Vec::new(),
+        };
+        let panels = report_panels(report.study, &report.outline, &responses, &findings);
         report.note_completeness(responses.iter().all(|response| response.branch.is_complete));
         report.add_section("Frequency responses", panels, Self::warnings(&responses));
         report.add_file("peaks.csv", to_csv(&data(&peaks(&responses))));
-        report.set_list("branches", &responses, Self::to_json);
+        report.set_list("branches", &responses, |response| document::of(response, &findings));
+
+        report.note_completeness(findings.is_complete());
+        let panels = stability_section(report.study, &responses, &findings);
+        report.add_section("Stability", panels, stability_warnings(&responses, &findings));
     }
+}
+
+pub(crate) fn stability_warnings(responses: &[Arc<Response>], findings: &Findings) -> Vec<String> {
+    let mut all = findings.faults.clone();
+    for response in responses {
+        let case = case_name(response);
+        all.extend(
+            findings.warnings_of(response).iter().map(|warning| format!("{case}: {warning}")),
+        );
+    }
+    all
+}
+
+/// With the folds of each response that they were tracked from.
+fn stability_tables(responses: &[Arc<Response>], findings: &Findings) -> Vec<Panel> {
+    if findings.assessments.is_empty() {
+        return Vec::new();
+    }
+    let mut panels = vec![
+        stability::verdicts(responses, findings),
+        stability::bifurcations(responses, findings),
+    ];
+    for response in responses {
+        for search in findings.searches_beside(response) {
+            panels.extend(
+                (!search.fold_curves.is_empty()).then(|| stability::folds(response, search)),
+            );
+            panels.extend(stability::levels(response, search));
+        }
+    }
+    panels
+}
+
+/// Each response that is not stable throughout gets plots of its own.
+fn stability_section(
+    study: &Study,
+    responses: &[Arc<Response>],
+    findings: &Findings,
+) -> Vec<Panel> {
+    let ordinate = Ordinate::of(&study.session.data);
+    let overlay = Overlay { ordinate, findings: Some(findings), ..Overlay::PLAIN };
+    let mut panels = stability_tables(responses, findings);
+    for response in responses {
+        let Some(survey) = findings.survey_of(response) else { continue };
+        let is_stable = (0..survey.points.len()).all(|point| survey.verdict(point) == Some(true));
+        if !is_stable || !findings.branches_beside(response).is_empty() {
+            let alone = std::slice::from_ref(response);
+            panels.extend([curves(alone, overlay), stability::largest_multiplier(alone, findings)]);
+        }
+    }
+    panels
 }
 
 /// `None` unless a response is held.
@@ -103,7 +183,12 @@ fn held_forces(responses: &[Arc<Response>]) -> Option<Panel> {
     responses.first()?.job.control.map(|_| forces(responses))
 }
 
-fn report_panels(study: &Study, outline: &Outline, responses: &[Arc<Response>]) -> Vec<Panel> {
+fn report_panels(
+    study: &Study,
+    outline: &Outline,
+    responses: &[Arc<Response>],
+    findings: &Findings,
+) -> Vec<Panel> {
     let table = &study.session.data.frf;
     let (featured_mode, featured_level) = study.featured();
     let (measured, _) = study.measured_curves(outline);
@@ -114,7 +199,10 @@ fn report_panels(study: &Study, outline: &Outline, responses: &[Arc<Response>]) 
     for &mode in &table.modes {
         let own = of_jobs(&|job| job.mode == mode && job.level == featured_level);
         let ordinate = Ordinate::of(&study.session.data);
-        panels.push(curves(&own, Overlay { ordinate, measured: &measured, ..Overlay::PLAIN }));
+        panels.push(curves(
+            &own,
+            Overlay { ordinate, measured: &measured, findings: Some(findings), ..Overlay::PLAIN },
+        ));
         panels.extend(held_forces(&own));
     }
     panels.push(resonances::shifts(&of_jobs(&|job| job.level == study.top_level())));

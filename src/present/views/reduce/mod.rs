@@ -7,10 +7,9 @@ pub(crate) use basis::{convergence, eigenvalues, participation, step_study, verd
 pub(crate) use comparison::{curves, neighbours, table};
 
 use crate::present::json;
-use crate::present::outcome::Traced;
 use crate::present::panel::Panel;
 use crate::present::report::{Report, Reported};
-use crate::study::frf::{FrfJob, Response};
+use crate::study::frf::Response;
 use crate::study::reduction::{BASES, BasisJob, BasisStudy, REDUCED_BRANCHES};
 use serde_json::{Value, json};
 use std::sync::Arc;
@@ -19,7 +18,7 @@ use std::sync::Arc;
 pub(crate) fn to_json(study: &BasisStudy, responses: &[Arc<Response>]) -> Value {
     let branches = json::each(responses, |response| {
         let error = json!({ "shift_error": comparison::shift_error(response, responses) });
-        json::merged([FrfJob::to_json(response), error])
+        json::merged([super::frf::to_json(response), error])
     });
     json!({ "basis": basis::to_json(study), "verdict": verdict(study), "branches": branches })
 }
@@ -51,6 +50,6 @@ impl Reported for BasisJob {
         ));
         report.add_section("Reduced models", panels, notes);
         report.set_list("bases", &bases, basis::to_json);
-        report.set_list("reductions", &responses, FrfJob::to_json);
+        report.set_list("reductions", &responses, super::frf::to_json);
     }
 }

@@ -1,0 +1,152 @@
+//! The multipliers of a [`Projection`], each with an estimate of the error in its modulus.
+//!
+//! That has four parts:
+//! - how far it moves from half as many time steps;
+//! - how far it moves if the stiffness against a change of amplitude is as wrong as that against a
+//!   change of phase was found to be, times [`AMPLITUDE_DOUBT`];
+//! - the damping that the motion's own rate shows to be wrong, by the multiplier's share in that motion;
+//! - the square of its residual, for what the Krylov space lacks.
+
+use super::projection::Projection;
+use crate::error::Result;
+use crate::numerics::assignment::best_assignment;
+use crate::numerics::{Complex, dense, vector};
+use faer::Mat;
+use serde::{Deserialize, Serialize};
+
+/// A cubic spring changes its force three times as fast as its secant stiffness says.
+const AMPLITUDE_DOUBT: f64 = 3.0;
+/// Of the arithmetic, so that an undamped mode is never called stable or unstable.
+const LEAST_ERROR: f64 = 1e-9;
+/// An eigenvalue of the projection that lies inside the circle with a larger residual is no multiplier.
+const GREATEST_RESIDUAL: f64 = 0.2;
+/// A smaller multiplier is of a memory that the period erases.
+const ERASED: f64 = 1e-3;
+/// A perturbation is a mere offset if its velocities have less than this share of it.
+const STILL: f64 = 0.05;
+/// And it is a rigid-body motion if that has more than this share.
+const RIGID: f64 = 0.9;
+
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub(crate) struct Multiplier {
+    /// Over one whole period of the motion.
+    pub value: Complex,
+    /// Of its modulus.
+    pub error: f64,
+    /// Whether its perturbation has even harmonics, where the motion is known to have none.
+    pub breaks_symmetry: bool,
+}
+
+/// A multiplier, and the part of its error that more time steps would lessen.
+pub(super) struct Estimate {
+    pub multiplier: Multiplier,
+    pub from_steps: f64,
+}
+
+/// What an eigenvector is made of, as lengths.
+struct Content {
+    in_motion: f64,
+    rigid: f64,
+    velocity: f64,
+    residual: f64,
+}
+
+/// What the projection is of.
+#[derive(Clone, Copy)]
+pub(super) struct Scope {
+    pub is_half: bool,
+    pub rigid_modes: usize,
+    pub has_states: bool,
+}
+
+impl Multiplier {
+    /// `None` if it is nearer to the unit circle than its error.
+    pub fn is_outside(self) -> Option<bool> {
+        let excess = self.value.norm() - 1.0;
+        (excess.abs() > self.error).then_some(excess > 0.0)
+    }
+}
+
+impl Content {
+    fn new(projection: &Projection, vector: &[Complex], rigid_modes: usize) -> Self {
+        let product = |row: faer::RowRef<'_, f64>| -> Complex {
+            row.iter().zip(vector).map(|(weight, value)| value * weight).sum()
+        };
+        let length = |values: &[Complex]| values.iter().map(Complex::norm_sqr).sum::<f64>().sqrt();
+        let velocities = &vector[(projection.modal_size - rigid_modes) / 2..projection.modal_size];
+        let later: Vec<Complex> = projection.velocities.row_iter().map(product).collect();
+        let in_plane =
+            projection.plane.each_ref().map(|axis| product(faer::RowRef::from_slice(axis)));
+        let residuals = projection.residuals.row_iter().map(product).zip(vector);
+        Self {
+            in_motion: length(&in_plane),
+            rigid: length(&velocities[..rigid_modes]),
+            velocity: length(velocities).max(length(&later)),
+            residual: residuals.map(|(a, b)| (a * b.conj()).re).sum::<f64>().abs().sqrt(),
+        }
+    }
+}
+
+/// For each of `values`, how far in modulus its partner among the `others` is.
+fn changes(values: &[Complex], others: &[Complex]) -> Vec<f64> {
+    // A smaller space lacks eigenvalues that are near zero.
+    let other = |index: usize| others.get(index).copied().unwrap_or_default();
+    let closeness = Mat::from_fn(values.len(), others.len().max(values.len()), |i, j| {
+        -(values[i] - other(j)).norm()
+    });
+    let partners = best_assignment(&closeness).into_iter().map(other);
+    values.iter().zip(partners).map(|(value, other)| (value.norm() - other.norm()).abs()).collect()
+}
+
+/// The largest first, and without the neutral ones. `coarser` are the eigenvalues from half the time
+/// steps, and are replaced by these.
+pub(super) fn estimate(
+    projection: &Projection,
+    coarser: &mut Vec<Complex>,
+    scope: Scope,
+) -> Result<Vec<Estimate>> {
+    let (values, vectors) = dense::eigenpairs(&projection.matrix)?;
+    let shear = [[0.0, AMPLITUDE_DOUBT * projection.turn], [0.0; 2]];
+    let from_orbit = changes(&values, &dense::eigenvalues(&projection.changed_in_plane(shear))?);
+    let from_steps = changes(&values, coarser);
+    let mut estimates = Vec::new();
+    for (index, &root) in values.iter().enumerate() {
+        let content = Content::new(projection, vectors.col_as_slice(index), scope.rigid_modes);
+        // After half a period the multiplier is the eigenvalue's square.
+        let (value, factor) =
+            if scope.is_half { (root * root, 2.0 * root.norm()) } else { (root, 1.0) };
+        let of_damping = projection.growth.abs() * content.in_motion.powi(2) * root.norm();
+        let from_steps = factor * (from_steps[index] + content.residual.powi(2));
+        let error = from_steps + factor * (from_orbit[index] + of_damping) + LEAST_ERROR;
+        let is_drift = scope.has_states
+            && content.velocity < STILL
+            && (value - 1.0).norm() <= error + factor * projection.turn.abs();
+        let is_spurious = content.residual > GREATEST_RESIDUAL && value.norm() < 1.0;
+        if !(is_drift || is_spurious || content.rigid > RIGID) {
+            let breaks_symmetry = scope.is_half && root.re > 0.0;
+            estimates.push(Estimate {
+                multiplier: Multiplier { value, error, breaks_symmetry },
+                from_steps,
+            });
+        }
+    }
+    let rank =
+        |estimate: &Estimate| [estimate.multiplier.value.norm(), estimate.multiplier.value.im];
+    estimates.sort_by(|a, b| rank(b).partial_cmp(&rank(a)).unwrap_or(std::cmp::Ordering::Equal));
+    let lasting = estimates.partition_point(|estimate| estimate.multiplier.value.norm() > ERASED);
+    estimates.truncate(lasting.max(2));
+    *coarser = values;
+    Ok(estimates)
+}
+
+/// Of those that could be the largest: the greatest error, and the greatest part from the time steps.
+pub(super) fn leading_errors(estimates: &[Estimate]) -> [f64; 2] {
+    let largest = estimates.first().map_or(0.0, |first| first.multiplier.value.norm()).min(1.0);
+    let leading = estimates
+        .iter()
+        .filter(|own| own.multiplier.value.norm() + own.multiplier.error >= largest);
+    [
+        vector::maximum(leading.clone().map(|own| own.multiplier.error)),
+        vector::maximum(leading.map(|own| own.from_steps)),
+    ]
+}
