@@ -5,8 +5,9 @@ import sys
 import tempfile
 from collections.abc import Callable
 
+import stability
 import workbench
-from running import RELEASE, ROOT, Run, baseline, jointbench, report
+from running import PANEL_KNEES, RELEASE, ROOT, Run, baseline, jointbench, report
 
 
 def beside(what: str, ours: float, theirs: float) -> None:
@@ -77,13 +78,7 @@ def damping() -> None:
         "100 um held": "--control displacement --level 100um",
         "automatic harmonics": "--harmonics auto",
     }
-    # The same knees for all, since those that are derived depend on the damping.
-    knees = [
-        f"--set joints.{group}.{knee}"
-        for group in ("bolts", "rivets")
-        for knee in ("slip_knee=16.4615nm", "rotation_knee=8.09455urad")
-    ]
-    line = f"frf --law jenkins --mode 3 --sensor 13 --set frf.levels=[10] {' '.join(knees)}"
+    line = f"frf --law jenkins --mode 3 --sensor 13 --set frf.levels=[10] {PANEL_KNEES}"
     rounds = [{name: jointbench(f"{line} {flags}") for name, flags in cases.items()} for _ in range(7)]
     usual = min(runs["Rayleigh"].seconds for runs in rounds)
     for name in cases:
@@ -110,6 +105,8 @@ SECTIONS: dict[str, Callable[[], None]] = {
     "growth": growth,
     "laws": laws,
     "damping": damping,
+    "stability": stability.cost,
+    "verdicts": stability.verdicts,
     "transient": transient,
     "workbench": workbench.run,
 }

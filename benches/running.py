@@ -12,6 +12,12 @@ from typing import Any
 ROOT = Path(__file__).resolve().parent.parent
 RELEASE = Path(os.environ.get("CARGO_TARGET_DIR", ROOT / "target")) / "release"
 PROGRAM = str(RELEASE / "jointbench")
+# For cases that change the damping, on which the derived knees depend.
+PANEL_KNEES = " ".join(
+    f"--set joints.{group}.{knee}"
+    for group in ("bolts", "rivets")
+    for knee in ("slip_knee=16.4615nm", "rotation_knee=8.09455urad")
+)
 
 
 @dataclass
@@ -21,22 +27,22 @@ class Run:
     result: Any
 
 
-def measure(command: list[str], environment: dict[str, str]) -> Run:
+def measure(command: list[str], environment: dict[str, str], may_fail: bool = False) -> Run:
     started = time.perf_counter()
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, env=environment) as child:
         assert child.stdout is not None
         output = child.stdout.read()
         _, status, usage = os.wait4(child.pid, 0)
-    if status != 0:
+    if status != 0 and not (may_fail and output):
         raise SystemExit(f"failed: {' '.join(command)}")
     return Run(time.perf_counter() - started, usage.ru_maxrss * 1024 / 1e6, json.loads(output))
 
 
-def jointbench(line: str, threads: int = 1, repeats: int = 1, cache: str | None = None) -> Run:
+def jointbench(line: str, threads: int = 1, repeats: int = 1, cache: str | None = None, may_fail: bool = False) -> Run:
     """The quickest of several runs, as a whole process. Without `cache` the cache is off."""
     command = [PROGRAM, *line.split(), "--json", f"--threads={threads}", *([] if cache else ["--no-cache"])]
     environment = {**os.environ, "JOINTBENCH_CACHE": cache or ""}
-    return min((measure(command, environment) for _ in range(repeats)), key=lambda run: run.seconds)
+    return min((measure(command, environment, may_fail) for _ in range(repeats)), key=lambda run: run.seconds)
 
 
 def baseline(line: str, repeats: int = 1) -> Run:

@@ -228,7 +228,7 @@ impl Plot {
                 Stroke::Line(colour) => {
                     !points.is_empty() || drawn().any(|own| own.stroke == Stroke::Unstable(colour))
                 }
-                Stroke::Unstable(_) => false,
+                Stroke::Unstable(_) | Stroke::Arrows => false,
                 _ => !points.is_empty(),
             };
             if is_shown && !entries.contains(&(name.as_str(), *stroke)) {

@@ -26,6 +26,7 @@ mod plugin_responses;
 mod reduction;
 mod silent_faults;
 mod solver_failures;
+mod stability;
 mod storage;
 mod support;
 mod views;

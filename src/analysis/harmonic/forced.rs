@@ -20,8 +20,8 @@ use std::ops::Range;
 const AT_FIXED_FREQUENCY: Patience = Patience { iterations: 15, halvings: 6 };
 /// From the same solution, sampled more coarsely.
 const AT_FIXED_PHASE: Patience = Patience { iterations: 8, halvings: 2 };
-/// The foot of a force ramp is the last resort.
-const AT_FOOT_OF_RAMP: Patience = Patience { iterations: 30, halvings: 8 };
+/// Where there is nothing else to try: at the foot of a force ramp, or on a predicted curve.
+const AS_LAST_RESORT: Patience = Patience { iterations: 30, halvings: 8 };
 /// A ramp starts where the linear model deforms no joint by more than this many knees, and at no
 /// more than the share below of its final level.
 const RAMP_FOOT_KNEES: f64 = 0.03;
@@ -122,6 +122,15 @@ impl<'a> Forced<'a> {
     /// Newton from `guess` with the phase of x held, which unlike a fixed frequency is well posed
     /// at a peak, even one beside a fold. The hyperplane's normal is i x.
     pub fn solve_at_phase(&mut self, guess: &[f64], omega: f64) -> Attempt<Vec<f64>> {
+        self.hold_phase(guess, omega, AT_FIXED_PHASE)
+    }
+
+    /// The same from a mere prediction.
+    pub fn search_at_phase(&mut self, guess: &[f64], omega: f64) -> Attempt<Vec<f64>> {
+        self.hold_phase(guess, omega, AS_LAST_RESORT)
+    }
+
+    fn hold_phase(&mut self, guess: &[f64], omega: f64, patience: Patience) -> Attempt<Vec<f64>> {
         let x = &guess[..self.joint_unknowns()];
         let length_squared = vector::dot(x, x);
         let mut normal = Vec::with_capacity(guess.len() + 1);
@@ -130,7 +139,7 @@ impl<'a> Forced<'a> {
         }
         normal.resize(guess.len() + 1, 0.0);
         let start = [guess, &[omega]].concat();
-        Ok(self.newton(AT_FIXED_PHASE).correct(self, &start, &normal)?.point)
+        Ok(self.newton(patience).correct(self, &start, &normal)?.point)
     }
 
     /// Of `point`, with `x` for its joints.
@@ -186,7 +195,7 @@ impl<'a> Forced<'a> {
         linear.push((share * level).ln());
         let mut ramp =
             Self { parameter: Parameter::Level { omega }, ..Self::new(self.problem, self.load) };
-        let foot = self.newton(AT_FOOT_OF_RAMP).at_parameter(&mut ramp, &linear)?;
+        let foot = self.newton(AS_LAST_RESORT).at_parameter(&mut ramp, &linear)?;
         let mut path = Continuation::new(foot, level.ln(), RAMP_STEP, self.problem.tolerance);
         while path.points.len() < MOST_RAMP_POINTS {
             if path.step(&mut ramp)? == Step::Finished {

@@ -133,7 +133,11 @@ pub(crate) fn detached(
     known: &[&[Point]],
 ) -> Attempt<Option<Roamed>> {
     let mut curve = sweep.curve(problem);
-    let first = curve.solve_at_phase(&seed[..seed.len() - 1], parameter(seed))?;
+    let guess = &seed[..seed.len() - 1];
+    let omega = parameter(seed);
+    // On a broad peak the phase may stand still.
+    let first =
+        curve.search_at_phase(guess, omega).or_else(|_| curve.solve_at_frequency(guess, omega))?;
     let known: Vec<Vec<Vec<f64>>> = known
         .iter()
         .map(|points| {

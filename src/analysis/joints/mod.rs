@@ -47,6 +47,31 @@ impl JointLaws {
         Ok(Self { elements: elements.to_vec(), knees, groups })
     }
 
+    /// Those elements alone that pass a test, and the rows of B that they had.
+    pub fn only(&self, is_kept: impl Fn(&LawGroup, &Member) -> bool) -> (Self, Vec<usize>) {
+        let mut kept = Self { elements: Vec::new(), knees: Vec::new(), groups: Vec::new() };
+        let mut rows = Vec::new();
+        for group in &self.groups {
+            let mut members = Vec::new();
+            for member in group.members.iter().filter(|member| is_kept(group, member)) {
+                let first = rows.len();
+                rows.extend(member.element.rows.clone());
+                let element = JointElement { rows: first..rows.len(), ..member.element.clone() };
+                members.push(Member {
+                    index: kept.knees.len(),
+                    element: element.clone(),
+                    ..member.clone()
+                });
+                kept.elements.push(element);
+                kept.knees.push(member.knee);
+            }
+            if !members.is_empty() {
+                kept.groups.push(LawGroup { law: group.law.clone(), members });
+            }
+        }
+        (kept, rows)
+    }
+
     /// The number of rows of B.
     pub fn rows(&self) -> usize {
         joint::row_count(&self.elements)

@@ -18,6 +18,8 @@ const SHARE_OF_ERROR: f64 = 0.2;
 const CLOSE_ENOUGH: f64 = 3e-6;
 /// The multiplier of a fold passes 1 within so many points of it.
 const POINTS_ABOUT_A_FOLD: usize = 2;
+/// Relative to the frequency.
+const WIDEST_RIPPLE: f64 = 5e-4;
 
 #[derive(Clone, Copy, PartialEq, Debug, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
@@ -79,21 +81,19 @@ fn count_outside(stability: &Stability) -> usize {
     stability.multipliers.partition_point(|own| own.value.norm() > 1.0)
 }
 
-/// Real, positive, and not known to break a symmetry.
-fn is_as_of_a_fold(multiplier: Multiplier) -> bool {
-    multiplier.value.im == 0.0 && multiplier.value.re > 0.0 && !multiplier.breaks_symmetry
-}
-
 impl Locator<'_> {
     /// With warnings of the crossings that have no name or no place.
     pub fn all(&self) -> Result<(Vec<Bifurcation>, Vec<String>)> {
         let mut bifurcations = Vec::new();
         let mut warnings = Vec::new();
+        let mut ripples = Vec::new();
         for (place, point) in self.points.iter().enumerate() {
             if place > 0 && !point.follows_gap {
                 bifurcations.extend(self.before(place, &mut warnings)?);
             }
-            if self.is_fold(place) {
+            if self.is_fold(place) && self.is_ripple(place) {
+                ripples.push(point.frequency_hz);
+            } else if self.is_fold(place) {
                 bifurcations.push(Bifurcation {
                     kind: BifurcationKind::Fold,
                     point: point.clone(),
@@ -104,7 +104,31 @@ impl Locator<'_> {
                 });
             }
         }
+        warnings.extend(ripples.first().map(|first_hz| format!(
+            "no multiplier passes +1 at {} narrow folds, as at {first_hz:.4} Hz, so they are ripples of the sampling; raise `samples`",
+            ripples.len()
+        )));
         Ok((bifurcations, warnings))
+    }
+
+    /// Whether the fold at `place` is right beside another, with the same stability on both its sides.
+    fn is_ripple(&self, place: usize) -> bool {
+        let is_fold = |index: &usize| self.is_fold(*index);
+        let folds = [(0..place).rfind(is_fold), (place + 1..self.points.len()).find(is_fold)];
+        let frequency = |index: usize| self.points[index].frequency_hz;
+        let is_beside =
+            |&other: &usize| (frequency(other) / frequency(place) - 1.0).abs() < WIDEST_RIPPLE;
+        // A fold changes the number of such multipliers outside the circle by one.
+        let is_mostly_odd = |stretch: &[Option<Stability>]| {
+            let is_odd = |own: &&Stability| {
+                let outside = &own.multipliers[..count_outside(own)];
+                outside.iter().filter(|own| own.is_as_of_a_fold()).count() % 2 == 1
+            };
+            2 * stretch.iter().flatten().filter(is_odd).count() > stretch.len()
+        };
+        let before = &self.found[folds[0].map_or(0, |fold| fold + 1)..place];
+        let after = &self.found[place + 1..folds[1].unwrap_or(self.found.len())];
+        folds.iter().flatten().any(is_beside) && is_mostly_odd(before) == is_mostly_odd(after)
     }
 
     /// Where a held response turns back, the structure under that force need feel nothing.
@@ -126,7 +150,7 @@ impl Locator<'_> {
         let mut located = Vec::new();
         let mut ranks = counts[0].min(counts[1])..counts[0].max(counts[1]);
         while let Some(rank) = ranks.next() {
-            if (has_fold && is_as_of_a_fold(wilder.multipliers[rank]))
+            if (has_fold && wilder.multipliers[rank].is_as_of_a_fold())
                 || !self.is_certain(place, rank)
             {
                 continue;

@@ -2,7 +2,7 @@
 
 use super::linear::{Linear, Truncation};
 use super::monodromy::Monodromy;
-use super::multipliers::{self, Estimate, Multiplier, Scope};
+use super::multipliers::{self, Coarser, Estimate, Multiplier, Scope};
 use super::orbit::Orbit;
 use super::projection::{Depth, Projection};
 use super::step::Step;
@@ -11,7 +11,7 @@ use crate::analysis::harmonic::{Nonlinearity, Point};
 use crate::analysis::joints::JointLaws;
 use crate::analysis::receptance::ModalData;
 use crate::error::Result;
-use crate::numerics::{dense, radians};
+use crate::numerics::radians;
 use crate::progress::Progress;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
@@ -30,6 +30,9 @@ const COMFORTABLE_MARGIN: f64 = 2.0;
 /// More steps are of no use once they cause less than this share of the error.
 const LEAST_SHARE_OF_STEPS: f64 = 0.25;
 
+/// A joint that stays below this share of its linear range stays linear when it is relaxed, too.
+const NEARLY_SLIPPING: f64 = 0.7;
+
 /// How much work a point is worth.
 #[derive(Clone, Copy)]
 struct Diligence {
@@ -38,7 +41,7 @@ struct Diligence {
     extra_reach: f64,
     fewest_steps: usize,
     most_shifts: usize,
-    /// How often the steps may be doubled: for an accurate multiplier, and for a verdict.
+    /// How often the steps may be doubled again: for an accurate multiplier, and for a verdict.
     doublings: [usize; 2],
     depth: Depth,
 }
@@ -50,7 +53,7 @@ const WITH_FEW_ROWS: Diligence = Diligence {
     extra_reach: 32.0,
     fewest_steps: 64,
     most_shifts: 16,
-    doublings: [4, 5],
+    doublings: [4, 4],
     depth: Depth { blocks: 6, negligible: 1e-5 },
 };
 const WITH_MANY_ROWS: Diligence = Diligence {
@@ -58,7 +61,7 @@ const WITH_MANY_ROWS: Diligence = Diligence {
     extra_reach: 0.0,
     fewest_steps: 16,
     most_shifts: 8,
-    doublings: [1, 3],
+    doublings: [0, 2],
     depth: Depth { blocks: 2, negligible: 3e-2 },
 };
 
@@ -160,98 +163,119 @@ impl<'a> Floquet<'a> {
         point: &Point,
         aim: Aim,
     ) -> Result<Stability> {
-        let fourier = &laws.layout().fourier;
-        let omega = radians(point.frequency_hz);
-        let scale = self.data.base.as_ref().map_or(1.0, |base| base.load(omega));
-        let force = scale * point.force.unwrap_or(0.0);
-        let mut orbit =
-            Orbit::new(laws, &point.joint_harmonics(), omega, force, self.are_laws_odd)?;
-        let highest = fourier.repetition(fourier.harmonics[fourier.harmonics.len() - 1] as f64);
-        let truncation = self.truncation(omega, highest)?;
-        let linear = truncation.at(omega);
-        let fastest = highest.max(linear.eigenvalues[linear.modes() - 1].sqrt() / omega);
-        let coarsest = ((STEPS_PER_FASTEST_PERIOD * fastest).round() as usize)
-            .clamp(self.diligence.fewest_steps, MOST_COARSEST_STEPS);
-        let mut steps = orbit.periods * coarsest.next_multiple_of(2);
-        let scope = Scope {
-            is_half: orbit.is_symmetric && self.are_states_odd,
-            rigid_modes: linear.zeros,
-            has_states: self.joints.groups.iter().any(|group| group.law.state_size > 0),
-        };
-        let mut eigenvalues = Vec::new();
+        let (mut linearised, mut steps) = self.linearised(laws, point)?;
+        steps *= 2;
+        linearised.relax(steps)?;
+        let mut coarser = Coarser::new(&linearised.project(steps / 2, 0)?)?;
+        let [for_accuracy, for_verdict] = self.diligence.doublings;
         let mut doublings = 0;
         loop {
-            steps *= 2;
-            doublings += 1;
-            self.relax(&mut orbit, &linear, steps)?;
-            if doublings == 1 {
-                let coarse = self.project(&linear, &orbit, steps / 2, scope, 1)?;
-                eigenvalues = dense::eigenvalues(&coarse.matrix)?;
-            }
-            let projection = self.project(&linear, &orbit, steps, scope, doublings)?;
-            let estimates = multipliers::estimate(&projection, &mut eigenvalues, scope)?;
+            let projection = linearised.project(steps, doublings)?;
+            let estimates = multipliers::estimate(&projection, &mut coarser, linearised.scope)?;
             let [error, from_steps] = multipliers::leading_errors(&estimates);
             self.progress.log(format_args!(
-                "{:.4} Hz, {steps} steps, {} vectors: largest multiplier {:.5}, error {error:.1e}, of which {from_steps:.1e} from the steps; turn {:.1e}, growth {:.1e}",
+                "{:.4} Hz, {steps} steps: largest multiplier {:.5}, error {error:.1e}, of which {from_steps:.1e} from the steps; defect {:.1e}",
                 point.frequency_hz,
-                eigenvalues.len(),
                 estimates.first().map_or(0.0, |first| first.multiplier.value.norm()),
-                projection.turn,
-                projection.growth,
+                projection.defect().norm(),
             ));
-            let [for_accuracy, for_verdict] = self.diligence.doublings;
-            let is_in_doubt = aim == Aim::Verdict && !point.is_fold && !is_comfortable(&estimates);
+            let is_in_doubt = aim == Aim::Verdict && !is_comfortable(&estimates, point.is_fold);
             let allowed =
                 if is_in_doubt || aim == Aim::Crossing { for_verdict } else { for_accuracy };
             let is_inaccurate = is_in_doubt || from_steps > aim.tolerance();
-            if !(is_inaccurate && doublings < allowed && from_steps > LEAST_SHARE_OF_STEPS * error)
-            {
+            // The first two grids share one relaxed orbit, so they do not show what its steps cost.
+            let is_any_use =
+                from_steps > LEAST_SHARE_OF_STEPS * error || (is_in_doubt && doublings == 0);
+            if !(is_inaccurate && is_any_use && doublings < allowed) {
                 return Ok(Stability {
                     multipliers: estimates.iter().map(|estimate| estimate.multiplier).collect(),
-                    modes: linear.modes() - linear.zeros,
+                    modes: linearised.linear.modes() - linearised.linear.zeros,
                     steps,
-                    tells_symmetry: scope.is_half,
-                    is_symmetric: orbit.is_symmetric,
+                    tells_symmetry: linearised.scope.is_half,
+                    is_symmetric: linearised.orbit.is_symmetric,
                 });
             }
+            steps *= 2;
+            doublings += 1;
+            linearised.relax(steps)?;
         }
     }
 
-    /// Where Newton fails the orbit stays as it was, and its defect shows in the error.
-    fn relax(&self, orbit: &mut Orbit, linear: &Linear<'_>, steps: usize) -> Result<()> {
-        if let Err(fault) = orbit.relax(linear, self.joints, steps) {
-            self.progress.log(format_args!("the joints' motion is not refined: {fault}"));
-        }
-        self.progress.check()
-    }
-
-    /// The Krylov space grows by a block with each of the `doublings` after the first.
-    fn project(
+    /// With the steps a period of its coarsest grid.
+    fn linearised(
         &self,
-        linear: &Linear<'_>,
-        orbit: &Orbit,
-        steps: usize,
-        scope: Scope,
-        doublings: usize,
-    ) -> Result<Projection> {
-        let Diligence { most_shifts, mut depth, .. } = self.diligence;
-        depth.blocks += doublings - 1;
-        depth.negligible /= doublings as f64;
-        let span = if scope.is_half { steps / 2 } else { steps };
-        let grid = Grid { steps, span, most_shifts, warm_up_cycles: self.warm_up_cycles };
-        let tangents = Tangents::new(self.joints, orbit, grid)?;
-        let step = Step::new(linear, orbit.omega, orbit.period() / steps as f64);
-        let stiffnesses = self.joints.row_stiffnesses();
-        let monodromy = Monodromy::new(&step, &tangents, &stiffnesses, orbit.omega, self.progress)?;
-        Projection::new(&monodromy, &step, orbit, scope.is_half, depth, self.progress)
+        laws: &dyn Nonlinearity,
+        point: &Point,
+    ) -> Result<(Linearised<'_>, usize)> {
+        let fourier = &laws.layout().fourier;
+        let x = point.joint_harmonics();
+        let (joints, rows) = self.joints.only(|group, member| {
+            let rows = &member.element.rows;
+            let knees = fourier
+                .amplitude_bound(&x[rows.start * fourier.width()..rows.end * fourier.width()]);
+            knees >= NEARLY_SLIPPING * group.linear_range(member)
+        });
+        let omega = radians(point.frequency_hz);
+        let scale = self.data.base.as_ref().map_or(1.0, |base| base.load(omega));
+        let force = scale * point.force.unwrap_or(0.0);
+        let orbit = Orbit::new(laws, &x, omega, force, self.are_laws_odd)?.at_rows(&rows);
+        let highest = fourier.repetition(fourier.harmonics[fourier.harmonics.len() - 1] as f64);
+        let linear = self.truncation(omega, highest)?.at(omega, &rows);
+        let fastest = highest.max(linear.eigenvalues[linear.modes() - 1].sqrt() / omega);
+        let coarsest = ((STEPS_PER_FASTEST_PERIOD * fastest).round() as usize)
+            .clamp(self.diligence.fewest_steps, MOST_COARSEST_STEPS);
+        let scope = Scope {
+            is_half: orbit.is_symmetric && self.are_states_odd,
+            rigid_modes: linear.zeros,
+            has_states: joints.groups.iter().any(|group| group.law.state_size > 0),
+        };
+        let steps = orbit.periods * coarsest.next_multiple_of(2);
+        Ok((Linearised { floquet: self, joints, linear, orbit, scope }, steps))
     }
 }
 
-fn is_comfortable(estimates: &[Estimate]) -> bool {
-    let side = |estimate: &Estimate| {
-        let error = COMFORTABLE_MARGIN * estimate.multiplier.error;
-        Multiplier { error, ..estimate.multiplier }.is_outside()
-    };
-    let mut sides = estimates.iter().map(side);
+/// One solution, with the joints that it takes near the end of their linear range or past it.
+struct Linearised<'a> {
+    floquet: &'a Floquet<'a>,
+    joints: JointLaws,
+    linear: Linear,
+    orbit: Orbit,
+    scope: Scope,
+}
+
+impl Linearised<'_> {
+    /// Where Newton fails the orbit stays as it was, and its defect shows in the error.
+    fn relax(&mut self, steps: usize) -> Result<()> {
+        let progress = self.floquet.progress;
+        if let Err(fault) = self.orbit.relax(&self.linear, &self.joints, steps) {
+            progress.log(format_args!("the joints' motion is not refined: {fault}"));
+        }
+        progress.check()
+    }
+
+    /// The Krylov space grows with each of the `doublings` of the steps too.
+    fn project(&self, steps: usize, doublings: usize) -> Result<Projection> {
+        let Self { floquet, joints, linear, orbit, scope } = self;
+        let Floquet { diligence, warm_up_cycles, progress, .. } = **floquet;
+        let depth = Depth {
+            blocks: diligence.depth.blocks + doublings,
+            negligible: diligence.depth.negligible / (1 + doublings) as f64,
+        };
+        let span = if scope.is_half { steps / 2 } else { steps };
+        let grid = Grid { steps, span, most_shifts: diligence.most_shifts, warm_up_cycles };
+        let tangents = Tangents::new(joints, orbit, grid)?;
+        let step = Step::new(linear, orbit.omega, orbit.period() / steps as f64);
+        let monodromy =
+            Monodromy::new(&step, &tangents, &joints.row_stiffnesses(), orbit.omega, progress)?;
+        Projection::new(&monodromy, &step, orbit, scope.is_half, depth, progress)
+    }
+}
+
+/// Whether more steps are unlikely to change the verdict. At a fold one multiplier can have no margin.
+fn is_comfortable(estimates: &[Estimate], is_fold: bool) -> bool {
+    let multipliers = estimates.iter().map(|estimate| estimate.multiplier);
+    let mut sides = multipliers
+        .filter(|own| !(is_fold && own.is_as_of_a_fold()))
+        .map(|own| Multiplier { error: COMFORTABLE_MARGIN * own.error, ..own }.is_outside());
     sides.clone().any(|side| side == Some(true)) || sides.all(|side| side.is_some())
 }

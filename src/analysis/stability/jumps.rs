@@ -24,8 +24,8 @@ impl Jump {
     }
 }
 
-/// Those of an upward sweep, and then those of a downward one. Of several stable solutions it is taken
-/// to reach the next along the branch, though only time integration can tell.
+/// Those of an upward sweep, and then those of a downward one. It is taken to stay near the branch up to
+/// each fold, and to land on the next part that is not unstable. Only time integration can tell for sure.
 pub(crate) fn jumps(points: &[Point], survey: &Survey, sensor: usize) -> Vec<Jump> {
     let amplitude = |index: usize| points[index].sensors[sensor];
     let mut jumps = Vec::new();
@@ -42,18 +42,19 @@ pub(crate) fn jumps(points: &[Point], survey: &Survey, sensor: usize) -> Vec<Jum
         let turns_back = |pair: &[usize]| is_whole(pair) && advance(pair[1]) < advance(pair[0]);
         while let Some(turn) = rest.windows(2).position(turns_back) {
             let from = rest[turn];
-            let is_landing = |pair: &[usize]| {
-                let spans = (advance(pair[0])..advance(pair[1])).contains(&advance(from));
-                spans && is_whole(pair) && !pair.iter().all(is_unstable)
+            let spans = |pair: &[usize]| {
+                is_whole(pair) && (advance(pair[0])..advance(pair[1])).contains(&advance(from))
             };
-            let Some(landing) = rest[turn..].windows(2).position(is_landing) else { break };
-            let is_reached =
-                survey.is_bifurcation(from) && turn > 0 && !is_unstable(&rest[turn - 1]);
+            let holds = |pair: &[usize]| spans(pair) && !pair.iter().all(is_unstable);
+            let pairs = rest[turn..].windows(2);
+            // With no stable part there, the motion wanders about an unstable one.
+            let landing = pairs.clone().position(holds).or_else(|| pairs.clone().position(spans));
+            let Some(landing) = landing else { break };
             rest = &rest[turn + landing..];
             let between = [rest[0], rest[1]];
             let share = (advance(from) - advance(rest[0])) / (advance(rest[1]) - advance(rest[0]));
             let landed = amplitude(rest[0]) * (1.0 - share) + amplitude(rest[1]) * share;
-            if is_reached && (landed / amplitude(from) - 1.0).norm() > LEAST_JUMP {
+            if (landed / amplitude(from) - 1.0).norm() > LEAST_JUMP {
                 jumps.push(Jump { is_upward_sweep, from, between, share });
             }
         }

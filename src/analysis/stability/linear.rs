@@ -11,7 +11,7 @@ use crate::analysis::receptance::ModalData;
 use crate::analysis::reduction::basis;
 use crate::error::Result;
 use crate::numerics::{Complex, dense};
-use faer::{Mat, MatRef};
+use faer::Mat;
 
 /// The part that is the same at neighbouring frequencies.
 pub(super) struct Truncation {
@@ -22,21 +22,21 @@ pub(super) struct Truncation {
     remainder: Option<Mat<f64>>,
 }
 
-pub(super) struct Linear<'a> {
+pub(super) struct Linear {
     pub joints: usize,
     /// The first so many modes are rigid. They are kept only if the damping couples them to the rest.
     pub zeros: usize,
-    pub eigenvalues: &'a [f64],
+    pub eigenvalues: Vec<f64>,
     /// C
     pub damping: Mat<f64>,
     /// V and W, at the ports that take loads.
-    pub shapes: MatRef<'a, f64>,
-    pub statics: MatRef<'a, f64>,
+    pub shapes: Mat<f64>,
+    pub statics: Mat<f64>,
     /// β and E
     pub lags: Vec<f64>,
     pub coupling: Mat<f64>,
     /// R and β₀
-    pub remainder: Option<&'a Mat<f64>>,
+    pub remainder: Option<Mat<f64>>,
     pub lag: f64,
 }
 
@@ -57,9 +57,10 @@ impl Truncation {
         Ok(Self { data, statics, remainder })
     }
 
-    /// A loss factor becomes the viscous damping that loses as much at `omega`.
-    pub fn at(&self, omega: f64) -> Linear<'_> {
+    /// With these joint `rows` only. A loss factor becomes the viscous damping that loses as much at `omega`.
+    pub fn at(&self, omega: f64, rows: &[usize]) -> Linear {
         let data = &self.data;
+        let ports = [rows, &[data.port_layout().load()]].concat();
         let kept = data.eigenvalues.len();
         let first = if data.coupling.is_some() { 0 } else { data.zeros };
         let modes = kept - first;
@@ -76,34 +77,38 @@ impl Truncation {
         let lag = proportional.retardation_time();
         let statics = self.statics.ncols();
         Linear {
-            joints: data.joints,
+            joints: rows.len(),
             zeros: data.zeros - first,
-            eigenvalues: &data.eigenvalues[first..],
+            eigenvalues: data.eigenvalues[first..].to_vec(),
             damping: damping.submatrix(first, first, modes, modes).to_owned(),
-            shapes: data.shapes.submatrix(0, first, data.port_layout().inputs(), modes),
-            statics: self.statics.as_ref(),
+            shapes: Mat::from_fn(ports.len(), modes, |i, j| data.shapes[(ports[i], first + j)]),
+            statics: Mat::from_fn(ports.len(), statics, |i, j| self.statics[(ports[i], j)]),
             lags: (kept..kept + statics).map(|vector| lag + rest(vector, vector)).collect(),
             coupling: Mat::from_fn(statics, modes, |vector, mode| {
                 rest(kept + vector, first + mode)
             }),
-            remainder: self.remainder.as_ref(),
+            remainder: self.remainder.as_ref().map(|matrix| {
+                Mat::from_fn(rows.len(), ports.len(), |i, j| matrix[(rows[i], ports[j])])
+            }),
             lag,
         }
     }
 }
 
-impl Linear<'_> {
+impl Linear {
     pub fn modes(&self) -> usize {
         self.eigenvalues.len()
     }
 
     /// The same with the modes held still. `None` if nothing else can move.
     pub fn without_modes(&self) -> Option<Self> {
-        self.remainder.map(|_| Self {
+        self.remainder.as_ref().filter(|_| self.joints > 0).map(|_| Self {
             zeros: 0,
-            eigenvalues: &[],
+            eigenvalues: Vec::new(),
             damping: Mat::new(),
-            shapes: self.shapes.subcols(0, 0),
+            shapes: Mat::zeros(self.shapes.nrows(), 0),
+            statics: self.statics.clone(),
+            remainder: self.remainder.clone(),
             lags: self.lags.clone(),
             coupling: Mat::zeros(self.lags.len(), 0),
             ..*self
@@ -114,7 +119,7 @@ impl Linear<'_> {
     /// (Λ - ν² + iνC + ν² Eᵀ g E) q = Vᵀ p - iν Eᵀ g Wᵀ p.
     pub fn modal_response(&self, loads: &[Complex], frequency: f64) -> Vec<Complex> {
         let rate = Complex::new(0.0, frequency);
-        let project = |vectors: MatRef<'_, f64>, column: usize| -> Complex {
+        let project = |vectors: &Mat<f64>, column: usize| -> Complex {
             vectors.col(column).iter().zip(loads).map(|(weight, load)| load * weight).sum()
         };
         let modes = self.modes();
@@ -122,9 +127,9 @@ impl Linear<'_> {
             let own = if i == j { self.eigenvalues[i] + rate * rate } else { Complex::ZERO };
             own + rate * self.damping[(i, j)]
         });
-        let mut modal_loads = Mat::from_fn(modes, 1, |mode, _| project(self.shapes, mode));
+        let mut modal_loads = Mat::from_fn(modes, 1, |mode, _| project(&self.shapes, mode));
         for (vector, lag) in self.lags.iter().enumerate() {
-            let load = project(self.statics, vector);
+            let load = project(&self.statics, vector);
             for i in 0..modes {
                 let weight = rate * self.coupling[(vector, i)] / (1.0 + rate * lag);
                 modal_loads[(i, 0)] -= weight * load;

@@ -21,6 +21,6 @@ mod tangents;
 
 pub(crate) use bifurcation::{Bifurcation, BifurcationKind};
 pub(crate) use floquet::{Floquet, Stability};
-pub(crate) use jumps::jumps;
+pub(crate) use jumps::{Jump, jumps};
 pub(crate) use multipliers::Multiplier;
 pub(crate) use survey::{Survey, survey};

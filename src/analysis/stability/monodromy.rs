@@ -22,6 +22,8 @@ use faer::{Mat, MatRef};
 
 /// A static vector that hardly lags still has this weight, since it drags the modes.
 const LEAST_LAG_WEIGHT: f64 = 1e-2;
+/// A smaller need is not worth asking for the free memory at every point.
+const UNCHECKED_BYTES: f64 = 5e7;
 /// The velocities are looked at again after this share of the steps.
 const GLIMPSE: f64 = 1.0 / 3.0;
 
@@ -67,6 +69,10 @@ impl Solver {
             let stiffness = if input < rows { value } else { value * of_present };
             let column = active.partition_point(|&row| row < input % rows);
             let response = flexibility.col_as_slice(output);
+            if passive.is_empty() {
+                vector::add_scaled(own.col_as_slice_mut(column), stiffness, response);
+                continue;
+            }
             for (matrix, rows) in [(&mut own, &active), (&mut spill, &passive)] {
                 for (sum, &row) in matrix.col_as_slice_mut(column).iter_mut().zip(rows) {
                     *sum += stiffness * response[row];
@@ -100,11 +106,11 @@ impl<'a> Monodromy<'a> {
         progress: &Progress,
     ) -> Result<Self> {
         let steps = tangents.steps.len();
-        limits::check_memory(
-            (size_of::<f64>() * steps * tangents.rows.pow(2)) as f64,
-            "the stability of a point",
-            "make fewer joints nonlinear, or use fewer harmonics",
-        )?;
+        let bytes = (size_of::<f64>() * steps * tangents.rows.pow(2)) as f64;
+        if bytes > UNCHECKED_BYTES {
+            let advice = "make fewer joints nonlinear, or use fewer harmonics or threads";
+            limits::check_memory(bytes, "the stability of a point", advice)?;
+        }
         let mut solvers = Vec::with_capacity(steps);
         for index in 0..steps {
             progress.check()?;
@@ -173,7 +179,7 @@ impl<'a> Monodromy<'a> {
         let (of_joints, of_force) = step.flexibility.split_at_col(rows);
         let mut last = deformation.row_mut(count - 1);
         last += force * of_force.col(0).transpose();
-        if inputs.ncols() > rows {
+        if inputs.ncols() > rows && rows > 0 {
             let remembered = tangents.apply(index, &inputs).subcols(0, rows).to_owned();
             add_times(&mut deformation, -1.0, of_joints, &remembered);
         }

@@ -16,6 +16,8 @@ use serde::{Deserialize, Serialize};
 
 /// A cubic spring changes its force three times as fast as its secant stiffness says.
 const AMPLITUDE_DOUBT: f64 = 3.0;
+/// An eigenvalue is beside the real axis within this many times its own change.
+const NEAR_THE_AXIS: f64 = 2.0;
 /// Of the arithmetic, so that an undamped mode is never called stable or unstable.
 const LEAST_ERROR: f64 = 1e-9;
 /// An eigenvalue of the projection that lies inside the circle with a larger residual is no multiplier.
@@ -24,6 +26,10 @@ const GREATEST_RESIDUAL: f64 = 0.2;
 const ERASED: f64 = 1e-3;
 /// A perturbation is a mere offset if its velocities have less than this share of it.
 const STILL: f64 = 0.05;
+/// It is the joints' own if the modes have less than this share.
+const OF_THE_JOINTS: f64 = 0.5;
+/// Such a perturbation is taken to grow only if its multiplier passes 1 by this, or by its error.
+const GREATEST_DRIFT: f64 = 0.02;
 /// And it is a rigid-body motion if that has more than this share.
 const RIGID: f64 = 0.9;
 
@@ -43,8 +49,21 @@ pub(super) struct Estimate {
     pub from_steps: f64,
 }
 
+/// What half as many time steps gave.
+pub(super) struct Coarser {
+    values: Vec<Complex>,
+    defect: Complex,
+}
+
+impl Coarser {
+    pub fn new(projection: &Projection) -> Result<Self> {
+        Ok(Self { values: dense::eigenvalues(&projection.matrix)?, defect: projection.defect() })
+    }
+}
+
 /// What an eigenvector is made of, as lengths.
 struct Content {
+    modal: f64,
     in_motion: f64,
     rigid: f64,
     velocity: f64,
@@ -60,6 +79,11 @@ pub(super) struct Scope {
 }
 
 impl Multiplier {
+    /// Real, positive, and not known to break a symmetry.
+    pub(super) fn is_as_of_a_fold(self) -> bool {
+        self.value.im == 0.0 && self.value.re > 0.0 && !self.breaks_symmetry
+    }
+
     /// `None` if it is nearer to the unit circle than its error.
     pub fn is_outside(self) -> Option<bool> {
         let excess = self.value.norm() - 1.0;
@@ -79,6 +103,7 @@ impl Content {
             projection.plane.each_ref().map(|axis| product(faer::RowRef::from_slice(axis)));
         let residuals = projection.residuals.row_iter().map(product).zip(vector);
         Self {
+            modal: length(&vector[..projection.modal_size]),
             in_motion: length(&in_plane),
             rigid: length(&velocities[..rigid_modes]),
             velocity: length(velocities).max(length(&later)),
@@ -87,7 +112,8 @@ impl Content {
     }
 }
 
-/// For each of `values`, how far in modulus its partner among the `others` is.
+/// For each of `values`, how far in modulus its partner among the `others` is. Beside the real axis
+/// a pair may split, which turns a change of angle into one of modulus, so there the angle counts too.
 fn changes(values: &[Complex], others: &[Complex]) -> Vec<f64> {
     // A smaller space lacks eigenvalues that are near zero.
     let other = |index: usize| others.get(index).copied().unwrap_or_default();
@@ -95,20 +121,30 @@ fn changes(values: &[Complex], others: &[Complex]) -> Vec<f64> {
         -(values[i] - other(j)).norm()
     });
     let partners = best_assignment(&closeness).into_iter().map(other);
-    values.iter().zip(partners).map(|(value, other)| (value.norm() - other.norm()).abs()).collect()
+    let change = |(value, other): (&Complex, Complex)| {
+        let distance = (value - other).norm();
+        if value.im.abs() < NEAR_THE_AXIS * distance {
+            distance
+        } else {
+            (value.norm() - other.norm()).abs()
+        }
+    };
+    values.iter().zip(partners).map(change).collect()
 }
 
-/// The largest first, and without the neutral ones. `coarser` are the eigenvalues from half the time
-/// steps, and are replaced by these.
+/// The largest first, and without the neutral ones. `coarser` is then replaced by this projection's.
 pub(super) fn estimate(
     projection: &Projection,
-    coarser: &mut Vec<Complex>,
+    coarser: &mut Coarser,
     scope: Scope,
 ) -> Result<Vec<Estimate>> {
     let (values, vectors) = dense::eigenpairs(&projection.matrix)?;
     let shear = [[0.0, AMPLITUDE_DOUBT * projection.turn], [0.0; 2]];
     let from_orbit = changes(&values, &dense::eigenvalues(&projection.changed_in_plane(shear))?);
-    let from_steps = changes(&values, coarser);
+    let from_steps = changes(&values, &coarser.values);
+    // The steps' own error is of second order, and so a third of what halving them changes.
+    let defect = projection.defect();
+    let share_of_steps = ((defect - coarser.defect).norm() / (3.0 * defect.norm())).min(1.0);
     let mut estimates = Vec::new();
     for (index, &root) in values.iter().enumerate() {
         let content = Content::new(projection, vectors.col_as_slice(index), scope.rigid_modes);
@@ -117,10 +153,16 @@ pub(super) fn estimate(
             if scope.is_half { (root * root, 2.0 * root.norm()) } else { (root, 1.0) };
         let of_damping = projection.growth.abs() * content.in_motion.powi(2) * root.norm();
         let from_steps = factor * (from_steps[index] + content.residual.powi(2));
-        let error = from_steps + factor * (from_orbit[index] + of_damping) + LEAST_ERROR;
-        let is_drift = scope.has_states
-            && content.velocity < STILL
-            && (value - 1.0).norm() <= error + factor * projection.turn.abs();
+        let from_orbit = factor * (from_orbit[index] + of_damping);
+        let error = from_steps + from_orbit + LEAST_ERROR;
+        let from_steps = from_steps + share_of_steps * from_orbit;
+        // A slider that barely slips keeps an offset all but for ever, like one that never does.
+        let is_offset =
+            scope.has_states && (content.velocity < STILL || content.modal < OF_THE_JOINTS);
+        let doubt = error + factor * projection.turn.abs();
+        let is_drift = is_offset
+            && value.re > 0.0
+            && (-doubt..=doubt.min(GREATEST_DRIFT)).contains(&(value.norm() - 1.0));
         let is_spurious = content.residual > GREATEST_RESIDUAL && value.norm() < 1.0;
         if !(is_drift || is_spurious || content.rigid > RIGID) {
             let breaks_symmetry = scope.is_half && root.re > 0.0;
@@ -135,7 +177,7 @@ pub(super) fn estimate(
     estimates.sort_by(|a, b| rank(b).partial_cmp(&rank(a)).unwrap_or(std::cmp::Ordering::Equal));
     let lasting = estimates.partition_point(|estimate| estimate.multiplier.value.norm() > ERASED);
     estimates.truncate(lasting.max(2));
-    *coarser = values;
+    *coarser = Coarser { values, defect };
     Ok(estimates)
 }
 

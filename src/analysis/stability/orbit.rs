@@ -91,6 +91,17 @@ impl Orbit {
         })
     }
 
+    /// At these joint rows only. The others must have no loads.
+    pub fn at_rows(mut self, rows: &[usize]) -> Self {
+        for ((_, loads), deformations) in
+            self.loads.harmonics.iter_mut().zip(&mut self.deformations)
+        {
+            *loads = rows.iter().map(|&row| loads[row]).chain(loads.last().copied()).collect();
+            *deformations = rows.iter().map(|&row| deformations[row]).collect();
+        }
+        self
+    }
+
     pub fn period(&self) -> f64 {
         TAU / self.loads.omega
     }
@@ -126,7 +137,7 @@ impl Orbit {
     }
 
     /// Finds c, at an even number of `steps` a period.
-    pub fn relax(&mut self, linear: &Linear<'_>, joints: &JointLaws, steps: usize) -> Result<()> {
+    pub fn relax(&mut self, linear: &Linear, joints: &JointLaws, steps: usize) -> Result<()> {
         let Some(flexibility) = linear.without_modes() else { return Ok(()) };
         let time_step = self.period() / steps as f64;
         let step = Step::new(&flexibility, self.omega, time_step);

@@ -139,6 +139,10 @@ impl Projection {
         self.matrix = self.changed_in_plane([[cos - 1.0, sin], [-sin, cos - 1.0]]);
     }
 
+    pub fn defect(&self) -> Complex {
+        Complex::new(self.growth, self.turn)
+    }
+
     /// (I + P `change` Pᵀ) M, where the columns of P are the plane's.
     pub fn changed_in_plane(&self, change: [[f64; 2]; 2]) -> Mat<f64> {
         let mut matrix = self.matrix.clone();

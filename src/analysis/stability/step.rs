@@ -83,7 +83,7 @@ pub(super) struct Unloaded {
 }
 
 pub(super) struct Step<'a> {
-    pub linear: &'a Linear<'a>,
+    pub linear: &'a Linear,
     pub time_step: f64,
     pub difference: BackwardDifference,
     /// G: the joint deformation that a unit load at each port adds.
@@ -118,7 +118,7 @@ fn tuned(eigenvalue: f64, damping: f64, omega: f64, rate: f64) -> [f64; 3] {
 
 impl<'a> Step<'a> {
     /// `omega` is the load's.
-    pub fn new(linear: &'a Linear<'a>, omega: f64, time_step: f64) -> Self {
+    pub fn new(linear: &'a Linear, omega: f64, time_step: f64) -> Self {
         let Linear { joints, shapes, statics, coupling, .. } = linear;
         let modes = linear.modes();
         let rate = 2.0 / time_step;
@@ -151,7 +151,7 @@ impl<'a> Step<'a> {
         let mut flexibility = dense::product(dragged_shapes.as_ref(), by_loads.as_ref());
         let yielding = scaled(at_joints, &compliances);
         dense::add_product(flexibility.as_mut(), 1.0, yielding.as_ref(), statics.transpose());
-        if let Some(remainder) = linear.remainder {
+        if let Some(remainder) = &linear.remainder {
             flexibility += compliance(linear.lag) * remainder;
         }
         Self {
@@ -171,8 +171,8 @@ impl<'a> Step<'a> {
 
     /// The joint rows whose r is remembered.
     pub fn lagging_rows(&self) -> usize {
-        let Linear { remainder, lag, joints, .. } = *self.linear;
-        if remainder.is_some() && lag != 0.0 { joints } else { 0 }
+        let Linear { remainder, lag, joints, .. } = self.linear;
+        if remainder.is_some() && *lag != 0.0 { *joints } else { 0 }
     }
 
     pub fn at_rest(&self, motions: usize) -> State {

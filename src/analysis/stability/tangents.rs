@@ -13,7 +13,6 @@ use crate::analysis::joints::{JointLaws, LawGroup, Member, Motion};
 use crate::error::Result;
 use crate::laws::{Response, Seeds};
 use crate::limits;
-use crate::numerics::vector;
 use faer::Mat;
 
 /// The grids times an element's states stay below this, since many sliders smooth J by themselves.
@@ -36,7 +35,7 @@ pub(super) struct Tangents {
     /// The joint rows, and as many again if any law depends on rates.
     pub rows: usize,
     pub rate_rows: usize,
-    /// Of the elements that leave their linear range. The others' cannot change.
+    /// Of all elements.
     pub states: usize,
     /// The entries that are not zero, for each step.
     pub steps: Vec<Vec<Entry>>,
@@ -55,7 +54,6 @@ pub(super) struct Grid {
 /// The elements of one law, each once on every shifted grid.
 struct Sampled<'a> {
     group: &'a LawGroup,
-    members: Vec<&'a Member>,
     shifts: usize,
     time_step: f64,
     /// d and ḋ at `[step][shift][row]`.
@@ -69,10 +67,7 @@ impl Tangents {
         let rate_rows = if has_rates { rows } else { 0 };
         let mut tangents = Self { rows, rate_rows, states: 0, steps: vec![Vec::new(); grid.span] };
         for group in &joints.groups {
-            let sampled = Sampled::new(group, orbit, grid);
-            if !sampled.members.is_empty() {
-                tangents.add(&sampled, grid)?;
-            }
+            tangents.add(&Sampled::new(group, orbit, grid), grid)?;
         }
         Ok(tangents)
     }
@@ -121,7 +116,7 @@ impl Tangents {
         let size = law.state_size;
         let of_motion = if law.law.is_rate_dependent() { 2 * components } else { components };
         let directions = of_motion + size;
-        let copies = sampled.members.len() * sampled.shifts;
+        let copies = sampled.group.members.len() * sampled.shifts;
         limits::check_memory(
             BYTES_PER_DERIVATIVE * (copies * size) as f64 * directions as f64,
             "the derivatives of the law's states",
@@ -142,7 +137,7 @@ impl Tangents {
         for step in 0..grid.span {
             response.state_tangents.clone_from(&state_seeds);
             sampled.respond(step..step + 1, 1, seeds, &mut response)?;
-            for (position, member) in sampled.members.iter().enumerate() {
+            for (position, member) in sampled.group.members.iter().enumerate() {
                 let mut block = sampled.mean(&response.force_tangents, position);
                 for (component, stiffness) in member.element.stiffnesses().enumerate() {
                     let entry = &mut block[component * (directions + 1)];
@@ -166,7 +161,7 @@ impl Tangents {
                 }
             }
         }
-        self.states += sampled.members.len() * size;
+        self.states += sampled.group.members.len() * size;
         Ok(())
     }
 }
@@ -182,18 +177,15 @@ impl<'a> Sampled<'a> {
             (0..grid.steps * shifts).map(|index| orbit.deformation_at(time(index), order)).collect()
         };
         let motion = [sample(0), if law.law.is_rate_dependent() { sample(1) } else { Vec::new() }];
-        let leaves_linear_range = |member: &&Member| {
-            let range = group.linear_range(member) * member.knee;
-            motion[0]
-                .iter()
-                .any(|sample| vector::norm(&sample[member.element.rows.clone()]) >= range)
-        };
-        let members = group.members.iter().filter(leaves_linear_range).collect();
-        Self { group, members, shifts, time_step, motion }
+        Self { group, shifts, time_step, motion }
     }
 
     fn copies(&self) -> Vec<&Member> {
-        self.members.iter().flat_map(|&member| std::iter::repeat_n(member, self.shifts)).collect()
+        self.group
+            .members
+            .iter()
+            .flat_map(|member| std::iter::repeat_n(member, self.shifts))
+            .collect()
     }
 
     /// With the states at the start of a period.
@@ -215,7 +207,7 @@ impl<'a> Sampled<'a> {
     ) -> Result<()> {
         let [deformation, velocity] = self.motion.each_ref().map(|samples| {
             let mut histories = Vec::new();
-            for member in self.members.iter().filter(|_| !samples.is_empty()) {
+            for member in self.group.members.iter().filter(|_| !samples.is_empty()) {
                 for shift in 0..self.shifts {
                     for step in steps.clone() {
                         histories.extend(
@@ -238,7 +230,7 @@ impl<'a> Sampled<'a> {
 
     /// Over the copies of the member at `position`, of `values` that every copy has as many of.
     fn mean(&self, values: &[f64], position: usize) -> Vec<f64> {
-        let length = values.len() / (self.members.len() * self.shifts);
+        let length = values.len() / (self.group.members.len() * self.shifts);
         let mut mean = vec![0.0; length];
         for copy in position * self.shifts..(position + 1) * self.shifts {
             for (sum, value) in mean.iter_mut().zip(&values[copy * length..]) {

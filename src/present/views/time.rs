@@ -93,7 +93,7 @@ pub(crate) fn section(result: &Transient) -> Panel {
         Axis { range: Some(range), ..Axis::linear(label) }
     };
     let title =
-        titled(result, &format!("Poincare section at sensor {}", result.sensors[result.sensor]));
+        titled(result, &format!("Poincaré section at sensor {}", result.sensors[result.sensor]));
     Panel::plot(
         title,
         axis(0, "m", least_width),

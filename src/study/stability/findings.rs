@@ -1,7 +1,7 @@
 //! What has been found out about some responses, after they were traced.
 
 use super::{Assessment, Search, SideBranch, StabilityJob};
-use crate::analysis::stability::Survey;
+use crate::analysis::stability::{Jump, Survey, jumps};
 use crate::error::{ErrorKind, Result};
 use crate::progress::Progress;
 use crate::study::frf::Response;
@@ -28,6 +28,13 @@ impl Findings {
             Some(branch) => Some(&branch.survey),
             None => self.assessment_of(response).map(|own| &own.survey),
         }
+    }
+
+    /// A held response does not jump at the folds of a constant force.
+    pub fn jumps_of(&self, response: &Response) -> Vec<Jump> {
+        let survey = self.survey_of(response).filter(|_| response.job.control.is_none());
+        survey
+            .map_or(Vec::new(), |survey| jumps(&response.branch.points, survey, response.sensor()))
     }
 
     pub fn searches_beside(&self, response: &Response) -> Vec<&Search> {

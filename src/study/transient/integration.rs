@@ -239,6 +239,9 @@ impl TimeIntegration<'_> {
                 let doubt = self.time_step_doubt(origin)?;
                 result.holds = doubt.is_none().then_some(false);
                 result.history.warnings.extend(doubt);
+                if result.destination == Some(Destination::Aperiodic) {
+                    result.history.warnings.push("the motion has no period so far: a closed curve in its section is quasi-periodic, a cloud is chaotic, and a spiral is still on its way".into());
+                }
                 return Ok(());
             }
         }

@@ -109,7 +109,8 @@ impl Transient {
 
     /// Relative to the time integration: the first harmonic's amplitude, and the energy a cycle.
     pub fn disagreement(&self) -> Option<[f64; 2]> {
-        let balance = self.balance.as_ref()?;
+        let is_comparable = self.destination.is_none_or(|own| own == Destination::Periodic);
+        let balance = self.balance.as_ref().filter(|_| is_comparable)?;
         let period = &self.history.period;
         let amplitude =
             balance.sensors[self.sensor].norm() / period.first_harmonic.get(self.sensor)?.norm();

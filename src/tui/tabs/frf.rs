@@ -148,6 +148,7 @@ pub(super) fn build(builder: &mut Builder<'_>) {
     }
     let mapped = branches.cursor.as_ref().map(|cursor| (cursor.response.clone(), cursor.index));
     page.attachments = files::of_responses(outline, exported, mapped);
+    page.attachments.extend(frf::stability::attachment(&branches.shown, &branches.findings));
     page.cursor = branches.cursor;
 }
 

@@ -59,7 +59,7 @@ pub(super) fn build(builder: &mut Builder<'_>) {
             "load" if result.job.load.is_aperiodic() => time::applied_load(&result),
             "section" if result.job.load == LoadKind::Sine => time::section(&result),
             "section" => Panel::text(
-                "Poincare section",
+                "Poincaré section",
                 "This view belongs to a sine. Set the load to that.",
             ),
             "record" | "load" => Panel::text(

@@ -4,7 +4,7 @@ use super::stability::{meetings, onset_of_jumps};
 use crate::analysis::harmonic::Point;
 use crate::analysis::harmonic::fold_tracking::{Fold, Meeting};
 use crate::analysis::linear::LinearCurve;
-use crate::analysis::stability::{Survey, jumps};
+use crate::analysis::stability::Survey;
 use crate::numerics::radians;
 use crate::present::json;
 use crate::study::frf::{Peak, Response};
@@ -52,7 +52,7 @@ pub(super) fn of(response: &Response, findings: &Findings) -> Value {
     if let Some(Assessment { survey, seconds, .. }) = findings.assessment_of(response) {
         parts.push(json!({
             "bifurcations": bifurcations(response, survey),
-            "jumps": sweep_jumps(response, survey),
+            "jumps": jumps(response, findings),
             "stability_seconds": seconds,
         }));
     }
@@ -90,10 +90,10 @@ fn bifurcations(response: &Response, survey: &Survey) -> Value {
     })
 }
 
-fn sweep_jumps(response: &Response, survey: &Survey) -> Value {
+fn jumps(response: &Response, findings: &Findings) -> Value {
     let points = &response.branch.points;
     let amplitude = |point: usize| points[point].sensors[response.sensor()].norm();
-    json::each(jumps(points, survey, response.sensor()), |jump| {
+    json::each(findings.jumps_of(response), |jump| {
         json!({
             "sweep": if jump.is_upward_sweep { "up" } else { "down" },
             "frequency_hz": points[jump.from].frequency_hz,

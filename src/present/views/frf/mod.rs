@@ -93,12 +93,9 @@ impl Traced for FrfJob {
         panels.extend([peaks(responses), resonances::losses(responses)]);
         panels.extend(stability_tables(responses, &findings));
         let mapped = responses.first().and_then(|first| Some((first.clone(), first.branch.peak?)));
-        Ok(Outcome {
-            panels,
-            exported: Some(curves(responses, overlay)),
-            attachments: files::of_responses(outline, responses.to_vec(), mapped),
-            ..outcome
-        })
+        let mut attachments = files::of_responses(outline, responses.to_vec(), mapped);
+        attachments.extend(stability::attachment(responses, &findings));
+        Ok(Outcome { panels, exported: Some(curves(responses, overlay)), attachments, ..outcome })
     }
 }
 
@@ -122,6 +119,7 @@ impl Reported for FrfJob {
         report.set_list("branches", &responses, |response| document::of(response, &findings));
 
         report.note_completeness(findings.is_complete());
+
         let panels = stability_section(report.study, &responses, &findings);
         report.add_section("Stability", panels, stability_warnings(&responses, &findings));
     }

@@ -1,11 +1,13 @@
 //! The multipliers, the bifurcations, and the folds against the level.
 
 use super::names::{case_name, level_name, own_and_shared};
+use crate::analysis::harmonic::Point;
 use crate::analysis::harmonic::fold_tracking::{Fold, Meeting};
 use crate::analysis::stability::{Bifurcation, Multiplier, Stability, Survey};
 use crate::numerics::{Complex, vector};
+use crate::present::export::{self, Attachment};
 use crate::present::number;
-use crate::present::panel::{Axis, Cell, Facts, Panel, Series, Stroke};
+use crate::present::panel::{Axis, Cell, Facts, Panel, Series, Stroke, Table};
 use crate::present::views::level_line;
 use crate::study::frf::Response;
 use crate::study::stability::{Findings, Search};
@@ -41,7 +43,7 @@ pub(crate) fn multipliers(response: &Response, survey: &Survey, point: usize) ->
     let circle = vector::evenly(0.0, TAU, CIRCLE_POINTS).map(|angle| spot(Complex::cis(angle)));
     let mut series = vec![Series::new("unit circle", Stroke::Dotted, circle)];
     for (name, mark, side) in
-        [("inside", 'o', Some(false)), ("too near", '?', None), ("outside", 'X', Some(true))]
+        [("inside", 'o', Some(false)), ("too near", '~', None), ("outside", 'X', Some(true))]
     {
         let own = stability.multipliers.iter().filter(|own| own.is_outside() == side);
         series.push(Series::new(name, Stroke::Marks(mark), own.map(|own| spot(own.value))));
@@ -155,6 +157,58 @@ pub(super) fn verdicts(responses: &[Arc<Response>], findings: &Findings) -> Pane
         &["case", "branch", "stable", "unstable", "undecided", "bifurcations"],
         rows,
     )
+}
+
+/// Every point and bifurcation of every branch, as a row for each of its multipliers.
+fn to_csv(responses: &[Arc<Response>], findings: &Findings) -> String {
+    let mut rows = Vec::new();
+    for response in responses {
+        for (name, branch, survey) in with_side_branches("main".into(), response, findings) {
+            let start = |place: Option<usize>, point: &Point, state: &str| {
+                let amplitude = point.sensors[branch.sensor()].norm();
+                let names =
+                    [Cell::text(case_name(response)), Cell::text(&name), Cell::count(place)];
+                [
+                    &names[..],
+                    &[point.frequency_hz, amplitude].map(Cell::exact),
+                    &[Cell::text(state)],
+                ]
+                .concat()
+            };
+            let with =
+                |start: &[Cell], values: [f64; 4]| [start, &values.map(Cell::exact)].concat();
+            for (index, point) in branch.branch.points.iter().enumerate() {
+                for own in survey
+                    .bifurcations
+                    .iter()
+                    .filter(|own| own.place == index && !own.is_on_a_point)
+                {
+                    let critical = [own.angle.cos(), own.angle.sin(), 1.0, f64::NAN];
+                    rows.push(with(&start(None, &own.point, own.kind.name()), critical));
+                }
+                let start = start(
+                    Some(index + 1),
+                    point,
+                    verdict_name(survey, index).unwrap_or("undecided"),
+                );
+                for &Multiplier { value, error, .. } in
+                    survey.at(index).iter().flat_map(|own| &own.multipliers)
+                {
+                    rows.push(with(&start, [value.re, value.im, value.norm(), error]));
+                }
+            }
+        }
+    }
+    let columns =
+        ["case", "branch", "point", "Hz", "m", "state", "real", "imaginary", "modulus", "error"];
+    export::to_csv(&Table::new(&columns, rows))
+}
+
+/// That table, for an export. `None` if no stability is known.
+pub(crate) fn attachment(responses: &[Arc<Response>], findings: &Findings) -> Option<Attachment> {
+    let responses = responses.to_vec();
+    let findings = (!findings.assessments.is_empty()).then(|| findings.clone())?;
+    Some(("stability.csv", Box::new(move || to_csv(&responses, &findings))))
 }
 
 /// The lowest level at which a tracked fold comes into being.

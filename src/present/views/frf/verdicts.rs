@@ -2,7 +2,7 @@
 
 use super::branches::{Overlay, line};
 use crate::analysis::harmonic::Point;
-use crate::analysis::stability::{BifurcationKind, Survey, jumps};
+use crate::analysis::stability::{BifurcationKind, Survey};
 use crate::present::panel::{Series, Spot, Stroke};
 use crate::session::schema::Scale;
 use crate::study::frf::Response;
@@ -62,8 +62,8 @@ impl Marks {
         Self {
             bifurcations: BifurcationKind::ALL
                 .map(|kind| marks(kind.name(), ['x', 'T', 'P', 'S'][kind as usize])),
-            undecided: marks("undecided", '?'),
-            arrows: Series::new("", Stroke::Arrows, []),
+            undecided: marks("undecided", '~'),
+            arrows: Series::new("jump", Stroke::Arrows, []),
             sweeps: [marks("sweep up", '>'), marks("sweep down", '<')],
         }
     }
@@ -118,12 +118,12 @@ impl Marks {
     }
 
     pub fn add_jumps(&mut self, response: &Response, overlay: Overlay<'_>, sensor: usize) {
-        let survey = overlay.findings.and_then(|findings| findings.survey_of(response));
-        let Some(survey) = survey.filter(|_| overlay.ordinate.scale != Scale::Nyquist) else {
+        let Some(findings) = overlay.findings.filter(|_| overlay.ordinate.scale != Scale::Nyquist)
+        else {
             return;
         };
         let spots = overlay.spots(response, sensor);
-        for jump in jumps(&response.branch.points, survey, response.sensor()) {
+        for jump in findings.jumps_of(response) {
             let [frequency, from] = spots[jump.from];
             let to = jump.landing(|point| spots[point][1]);
             self.arrows.points.extend([[frequency, from], [frequency, to], BREAK]);
