@@ -44,7 +44,7 @@ def verdicts() -> None:
             branch = jointbench(f"frf --mode 3 --stability {flags}", cache=cache).result["branches"][0]
             for point in (point for frequency in FREQUENCIES[name] for point in nearest_points(branch, frequency)):
                 start = f"--start branch --frequency {point['frequency_hz']} --amplitude {point['amplitude']}"
-                limits = f"--set transient.tolerance=1e-3 --set transient.periods={300 if point['stable'] else 100}"
+                limits = f"--set transient.tolerance=1e-3 --set transient.periods={1000 if point['stable'] else 100}"
                 run = jointbench(f"transient --mode 3 {flags} {start} {limits}", cache=cache, may_fail=True).result
                 largest = f"{math.hypot(*point['multipliers'][0]):.4f} ± {point['multiplier_errors'][0]:.0e}"
                 ended = f"{1e6 * run['first_harmonic'][run['sensor'] - 1]:.1f} µm after {len(run['cycles'])} periods"

@@ -56,9 +56,13 @@ def run() -> None:
     with tempfile.TemporaryDirectory() as home:
         bench = Workbench(home)
         report("first frame", f"{1e3 * bench.answer('', '[1 Model]'):.0f} ms")
-        report("first branch, nothing cached", f"{bench.answer('5', '-8.63 %', ' fresh '):.2f} s")
-        report("another law", f"{bench.answer('jl', 'tanh', '-8.8', ' fresh '):.2f} s")
-        report("another level", f"{bench.answer('jjjl', '30 N', '-9.40', ' fresh '):.2f} s")
+        for what, keys, texts in (
+            ("first branch, nothing cached", "5", ["-8.63 %"]),
+            ("another law", "jl", ["tanh", "-8.8"]),
+            ("another level", "jjjl", ["30 N", "-9.40"]),
+        ):
+            curve = bench.answer(keys, *texts)
+            report(what, f"{curve:.2f} s, and {bench.answer('', '+ stable', ' fresh '):.2f} s more for its stability")
         bench.listen(0.5)
         before = (bench.bytes, bench.processor_seconds())
         bench.listen(3)

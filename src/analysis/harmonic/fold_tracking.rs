@@ -34,7 +34,7 @@ pub(crate) enum Meeting {
     JumpsEnd,
     IsolaAppears,
     IsolaVanishes,
-    CurvesSplit,
+    CurveSplits,
     CurvesJoin,
 }
 
@@ -44,7 +44,7 @@ impl Meeting {
         Self::JumpsEnd,
         Self::IsolaAppears,
         Self::IsolaVanishes,
-        Self::CurvesSplit,
+        Self::CurveSplits,
         Self::CurvesJoin,
     ];
 
@@ -167,7 +167,7 @@ impl<'a> FoldTracker<'a> {
                 (true, true, _) => Meeting::JumpsBegin,
                 (false, true, _) => Meeting::JumpsEnd,
                 (true, false, true) => Meeting::IsolaAppears,
-                (true, false, false) => Meeting::CurvesSplit,
+                (true, false, false) => Meeting::CurveSplits,
                 (false, false, true) => Meeting::CurvesJoin,
                 (false, false, false) => Meeting::IsolaVanishes,
             };

@@ -28,7 +28,9 @@ const ERASED: f64 = 1e-3;
 const STILL: f64 = 0.05;
 /// It is the joints' own if the modes have less than this share.
 const OF_THE_JOINTS: f64 = 0.5;
-/// Such a perturbation is taken to grow only if its multiplier passes 1 by this, or by its error.
+/// Such a perturbation is neutral within its error of 1. That counts as at least the first of these,
+/// and above 1 as at most the second.
+const LEAST_DRIFT: f64 = 1e-5;
 const GREATEST_DRIFT: f64 = 0.02;
 /// And it is a rigid-body motion if that has more than this share.
 const RIGID: f64 = 0.9;
@@ -57,7 +59,7 @@ pub(super) struct Coarser {
 
 impl Coarser {
     pub fn new(projection: &Projection) -> Result<Self> {
-        Ok(Self { values: dense::eigenvalues(&projection.matrix)?, defect: projection.defect() })
+        Ok(Self { values: projection.turned_back(0.0)?, defect: projection.defect() })
     }
 }
 
@@ -112,15 +114,21 @@ impl Content {
     }
 }
 
+/// For each of `values`, the place of its own among the `others`, if any is left for it.
+fn partners(values: &[Complex], others: &[Complex]) -> Vec<usize> {
+    let closeness = Mat::from_fn(values.len(), others.len().max(values.len()), |i, j| {
+        // A smaller space lacks eigenvalues that are near zero.
+        -(values[i] - others.get(j).copied().unwrap_or_default()).norm()
+    });
+    best_assignment(&closeness)
+}
+
 /// For each of `values`, how far in modulus its partner among the `others` is. Beside the real axis
 /// a pair may split, which turns a change of angle into one of modulus, so there the angle counts too.
 fn changes(values: &[Complex], others: &[Complex]) -> Vec<f64> {
-    // A smaller space lacks eigenvalues that are near zero.
-    let other = |index: usize| others.get(index).copied().unwrap_or_default();
-    let closeness = Mat::from_fn(values.len(), others.len().max(values.len()), |i, j| {
-        -(values[i] - other(j)).norm()
-    });
-    let partners = best_assignment(&closeness).into_iter().map(other);
+    let partners = partners(values, others)
+        .into_iter()
+        .map(|place| others.get(place).copied().unwrap_or_default());
     let change = |(value, other): (&Complex, Complex)| {
         let distance = (value - other).norm();
         if value.im.abs() < NEAR_THE_AXIS * distance {
@@ -138,16 +146,19 @@ pub(super) fn estimate(
     coarser: &mut Coarser,
     scope: Scope,
 ) -> Result<Vec<Estimate>> {
-    let (values, vectors) = dense::eigenpairs(&projection.matrix)?;
-    let shear = [[0.0, AMPLITUDE_DOUBT * projection.turn], [0.0; 2]];
-    let from_orbit = changes(&values, &dense::eigenvalues(&projection.changed_in_plane(shear))?);
+    // Turning back would set a mere offset moving, so what a perturbation is like is judged without.
+    let (unturned, vectors) = dense::eigenpairs(&projection.matrix)?;
+    let values = projection.turned_back(0.0)?;
+    let columns = partners(&values, &unturned);
+    let from_orbit = changes(&values, &projection.turned_back(AMPLITUDE_DOUBT * projection.turn)?);
     let from_steps = changes(&values, &coarser.values);
     // The steps' own error is of second order, and so a third of what halving them changes.
     let defect = projection.defect();
     let share_of_steps = ((defect - coarser.defect).norm() / (3.0 * defect.norm())).min(1.0);
     let mut estimates = Vec::new();
     for (index, &root) in values.iter().enumerate() {
-        let content = Content::new(projection, vectors.col_as_slice(index), scope.rigid_modes);
+        let content =
+            Content::new(projection, vectors.col_as_slice(columns[index]), scope.rigid_modes);
         // After half a period the multiplier is the eigenvalue's square.
         let (value, factor) =
             if scope.is_half { (root * root, 2.0 * root.norm()) } else { (root, 1.0) };
@@ -159,10 +170,10 @@ pub(super) fn estimate(
         // A slider that barely slips keeps an offset all but for ever, like one that never does.
         let is_offset =
             scope.has_states && (content.velocity < STILL || content.modal < OF_THE_JOINTS);
-        let doubt = error + factor * projection.turn.abs();
-        let is_drift = is_offset
-            && value.re > 0.0
-            && (-doubt..=doubt.min(GREATEST_DRIFT)).contains(&(value.norm() - 1.0));
+        let own = unturned[columns[index]];
+        let excess = if scope.is_half { (own * own).re } else { own.re } - 1.0;
+        let doubt = error.max(LEAST_DRIFT);
+        let is_drift = is_offset && (-doubt..=doubt.min(GREATEST_DRIFT)).contains(&excess);
         let is_spurious = content.residual > GREATEST_RESIDUAL && value.norm() < 1.0;
         if !(is_drift || is_spurious || content.rigid > RIGID) {
             let breaks_symmetry = scope.is_half && root.re > 0.0;

@@ -29,7 +29,7 @@ pub(super) struct Depth {
 }
 
 pub(super) struct Projection {
-    /// M, turned back. Its first coordinates are the modal ones.
+    /// M. Its first coordinates are the modal ones.
     pub matrix: Mat<f64>,
     pub modal_size: usize,
     /// The Gram matrix of what M takes out of the space.
@@ -113,12 +113,13 @@ impl Projection {
         let plane = [phase, amplitude];
         let mut projection =
             Self { matrix, modal_size, residuals, velocities, plane, turn: 0.0, growth: 0.0 };
-        projection.turn_back(space.coordinates(forced.as_ref()), if is_half { -1.0 } else { 1.0 });
+        projection
+            .measure_defect(space.coordinates(forced.as_ref()), if is_half { -1.0 } else { 1.0 });
         Ok(projection)
     }
 
     /// `forced` is f, and `sign` y is what y should become.
-    fn turn_back(&mut self, forced: Mat<f64>, sign: f64) {
+    fn measure_defect(&mut self, forced: Mat<f64>, sign: f64) {
         let modal = self.modal_size;
         let remembered = self.matrix.nrows() - modal;
         let phase = Mat::from_fn(modal, 1, |row, _| self.plane[0][row]);
@@ -135,16 +136,17 @@ impl Projection {
         }
         self.turn = across.atan2(along);
         self.growth = along.hypot(across) - 1.0;
-        let (sin, cos) = self.turn.sin_cos();
-        self.matrix = self.changed_in_plane([[cos - 1.0, sin], [-sin, cos - 1.0]]);
     }
 
     pub fn defect(&self) -> Complex {
         Complex::new(self.growth, self.turn)
     }
 
-    /// (I + P `change` Pᵀ) M, where the columns of P are the plane's.
-    pub fn changed_in_plane(&self, change: [[f64; 2]; 2]) -> Mat<f64> {
+    /// The eigenvalues of M once it is turned back in the plane. With `shear`, a change of amplitude then
+    /// shifts the phase by so much more.
+    pub fn turned_back(&self, shear: f64) -> Result<Vec<Complex>> {
+        let (sin, cos) = self.turn.sin_cos();
+        let change = [[cos - 1.0, sin + shear], [-sin, cos - 1.0]];
         let mut matrix = self.matrix.clone();
         for column in 0..matrix.ncols() {
             let values = matrix.col_as_slice_mut(column);
@@ -153,6 +155,6 @@ impl Projection {
                 vector::add_scaled(values, vector::dot(&weights, &parts), axis);
             }
         }
-        matrix
+        dense::eigenvalues(&matrix)
     }
 }

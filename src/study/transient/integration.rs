@@ -7,7 +7,7 @@ use crate::analysis::transient::{History, LoadCase, PeriodicLoads, Waveform};
 use crate::error::Result;
 use crate::limits::MOST_SAMPLES;
 use crate::numerics::failure::{Attempt, Failure, optional};
-use crate::numerics::{Complex, radians};
+use crate::numerics::{Complex, radians, vector};
 use crate::progress::Progress;
 use crate::study::Study;
 use crate::study::condensed::{Condensed, JointScales};
@@ -31,6 +31,8 @@ const HARMFUL_DETUNING: f64 = 0.25;
 /// A point is watched for this share of the time in which its motion would decay by e. The
 /// perturbation then passes the default tolerance if it grows at a fifth of the rate of that decay.
 const WATCHED_DECAY_TIMES: f64 = 0.25;
+const NO_PERIOD: &str = "the motion has no period so far: a closed curve in its section is quasi-periodic, a cloud is chaotic, and a spiral is still on its way";
+
 /// What a run is set up from.
 pub(super) struct TimeIntegration<'a> {
     pub study: &'a Study,
@@ -240,26 +242,32 @@ impl TimeIntegration<'_> {
                 result.holds = doubt.is_none().then_some(false);
                 result.history.warnings.extend(doubt);
                 if result.destination == Some(Destination::Aperiodic) {
-                    result.history.warnings.push("the motion has no period so far: a closed curve in its section is quasi-periodic, a cloud is chaotic, and a spiral is still on its way".into());
+                    result.history.warnings.push(NO_PERIOD.into());
                 }
                 return Ok(());
             }
         }
-        let start = origin.as_ref().map(at_sensor);
-        let is_at_start = |end: Complex| {
-            start.is_some_and(|start| (start - end).norm() <= HOLDING_TOLERANCE * end.norm())
+        // Two solutions may differ only in a mode that the sensor does not feel, so the joints count too.
+        let is_at_start = |reading: Complex, joints: Option<&[f64]>| {
+            origin.as_ref().is_some_and(|start| {
+                let is_near = |joints| {
+                    vector::relative_distance(joints, &start.joint_harmonics()) <= HOLDING_TOLERANCE
+                };
+                (at_sensor(start) - reading).norm() <= HOLDING_TOLERANCE * reading.norm()
+                    && joints.is_none_or(is_near)
+            })
         };
-        let mut has_held = is_at_start(reached);
+        let guess = self.guess_from(&result.history);
+        let mut has_held = is_at_start(reached, Some(&guess));
         let is_settled = result.history.is_complete;
         if !has_held {
-            let solved = self.balance(
-                case,
-                HarmonicLoad::new(case.level),
-                Some(self.guess_from(&result.history)),
-            );
+            let solved = self.balance(case, HarmonicLoad::new(case.level), Some(guess));
             result.balance = optional(solved, self.progress)?.map(|balance| balance.point);
             // Newmark's period error alone can turn the phase of a lightly damped resonance.
-            has_held = result.balance.as_ref().map(at_sensor).is_some_and(is_at_start);
+            has_held = match &result.balance {
+                Some(end) => is_at_start(at_sensor(end), Some(&end.joint_harmonics())),
+                None => is_at_start(reached, None),
+            };
         }
         if !is_settled {
             return Ok(());

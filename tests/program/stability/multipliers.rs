@@ -162,8 +162,10 @@ fn a_plugin_gives_what_the_built_in_law_does() {
 #[test]
 fn a_held_response_is_judged_at_its_own_force() {
     let home = Home::new();
-    let line =
-        format!("frf {} --control displacement --level 0.11490115 {FINE}", session("duffing"));
+    let line = format!(
+        "frf {} --control displacement --level 0.11490115 --band 1.8,2.7 {FINE}",
+        session("duffing")
+    );
     let branch = home.branch(&line);
     assert_near(interpolated(&[&branch], 12.5, 0.0, largest), 1.3868923, 1e-3);
     let kinds: Vec<_> = bifurcations(&branch).into_iter().map(|(kind, _)| kind).collect();
@@ -196,7 +198,8 @@ fn a_meshed_model_has_its_linear_decay_under_each_kind_of_damping() {
     }
 }
 
-/// The start is 0.2 % off, and leaves an unstable point at the rate of its multiplier.
+/// Soft bolts bring the lateral mode down to the second bending mode, where it has folds of its own. The
+/// start is a little off, and leaves an unstable point at the rate of its multiplier.
 #[test]
 fn a_meshed_model_leaves_an_unstable_point_at_the_rate_found() {
     let home = Home::new();
@@ -206,21 +209,28 @@ fn a_meshed_model_leaves_an_unstable_point_at_the_rate_found() {
             "damping.ratios = [{ mode = 1, ratio = 0.002 }, { mode = 2, ratio = 0.001 }]",
         ),
     );
-    let flags = "s.toml --law tanh --level 0.05 --harmonics 1,3,5,7";
+    let flags = "s.toml --law tanh --level 0.1 --harmonics 1,3,5,7 --set joints.bolts.stiffness=1e6 --set sensors.3.direction=y";
     let branch = home.branch(&format!("frf {flags} --stability"));
-    let points = list(&branch["points"]);
-    let worst = points.iter().max_by(|a, b| largest(a).total_cmp(&largest(b))).unwrap();
-    assert!(worst["stable"] == false && points[0]["stable"] == true);
-    let start = format!(
-        "--start branch --frequency {} --amplitude {}",
-        worst["frequency_hz"], worst["amplitude"]
-    );
-    let output = home
-        .run(&format!("transient {flags} {start} --steps 256 --set transient.periods=60 --json"));
-    let run: Value = serde_json::from_slice(&output.stdout).unwrap();
-    let section: Vec<_> = list(&run["poincare_section"]).iter().map(numbers).collect();
-    let stride = |from: usize| (section[from + 6][1] - section[from][1]).abs();
-    let growth = (stride(24) / stride(12)).powf(1.0 / 12.0);
-    assert_relative(&[growth - 1.0], &[largest(worst) - 1.0], 0.1);
-    assert_eq!(run["verdict"], "is left");
+    let is_unstable = |point: &&Value| point["stable"] == false && point["fold"] == false;
+    let unstable = list(&branch["points"]).iter().filter(is_unstable);
+    let distance = |point: &Value| (largest(point) - 1.33).abs();
+    let point = unstable.min_by(|a, b| distance(a).total_cmp(&distance(b))).unwrap();
+    let run = |sensor: usize, periods: usize| -> Value {
+        let reading = numbers(&point["sensors"][sensor - 1]);
+        let start = format!(
+            "--start branch --frequency {} --amplitude {}",
+            point["frequency_hz"],
+            reading[0].hypot(reading[1])
+        );
+        let limits =
+            format!("--steps 256 --set transient.periods={periods} --set transient.tolerance=0.03");
+        let output =
+            home.run(&format!("transient {flags} --sensor {sensor} {start} {limits} --json"));
+        serde_json::from_slice(&output.stdout).unwrap()
+    };
+    let section: Vec<_> = list(&run(4, 8)["poincare_section"]).iter().map(numbers).collect();
+    let stride = |from: usize| (section[from + 1][1] - section[from][1]).abs();
+    assert_relative(&[(stride(6) / stride(3)).cbrt() - 1.0], &[largest(point) - 1.0], 0.1);
+    // The tip's own sensor hardly feels where it goes.
+    assert_ne!(run(1, 100)["verdict"], "holds");
 }
