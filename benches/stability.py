@@ -8,16 +8,19 @@ from typing import Any
 from running import PANEL_KNEES, jointbench, report
 
 LIGHT_DAMPING = f"{PANEL_KNEES} --set damping.ratios=[{{frequency=24.7,ratio=0.004}},{{frequency=104.31,ratio=0.0015}}]"
+MIXED = '--law mixed --set laws.mixed={base="tanh",overrides=[{group="rivets",law="jenkins"}]}'
 CASES = {
     "jenkins, 10 N": "--law jenkins --level 10",
     "jenkins, 1 N, light damping": f"--law jenkins --level 1 {LIGHT_DAMPING}",
     "tanh, 0.5 N, light damping": f"--law tanh --level 0.5 --samples 512 {LIGHT_DAMPING}",
+    "the same with jenkins rivets": f"{MIXED} --level 0.5 --samples 256 {LIGHT_DAMPING}",
 }
 # In Hz. Every solution at each is tried.
 FREQUENCIES = {
     "jenkins, 10 N": (94.5, 95.5, 100.0),
     "jenkins, 1 N, light damping": (101.5,),
     "tanh, 0.5 N, light damping": (99.5, 101.5),
+    "the same with jenkins rivets": (101.5,),
 }
 
 

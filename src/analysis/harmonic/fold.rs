@@ -23,7 +23,7 @@ const SECANT: f64 = 5e-3;
 /// In arclength, for the derivatives of g.
 const NUDGE: f64 = 1e-5;
 /// Of g in the residual. It need not be as small as r, since its error moves a fold by its square.
-const SLOPE_WEIGHT: f64 = 1e-2;
+const SLOPE_WEIGHT: f64 = 1e-3;
 const FORCING: f64 = 1e-5;
 /// A point that is further from balance is not trusted to improve v.
 const NEARLY_BALANCED: f64 = 1e-2;

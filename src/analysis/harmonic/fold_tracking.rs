@@ -12,7 +12,11 @@ use serde::{Deserialize, Serialize};
 
 /// From a fold of a branch, or from between two tracked ones.
 const AT_FIXED_LEVEL: Patience = Patience { iterations: 15, halvings: 4 };
-const MOST_POINTS: usize = 600;
+const MOST_POINTS: usize = 250;
+/// Under a law with kinks the slope g is too rough for a finer tolerance.
+const FINEST_TOLERANCE: f64 = 1e-6;
+/// A path has run onto itself if its last point lies on it more than so many points back.
+const LATEST_POINTS: usize = 3;
 /// The curve has no sharp peak, so its steps are longer than a response's.
 const STEP_FACTOR: f64 = 2.0;
 /// A turn of the level by less, in its logarithm, is a ripple that the time samples make.
@@ -93,18 +97,29 @@ impl<'a> FoldTracker<'a> {
     pub fn track(&mut self, x: &[f64], omega: f64, level: f64) -> Attempt<Option<Tracked>> {
         let guess = [x, &[omega, level.ln()]].concat();
         let mut folds = Folds::new(self.problem, &guess);
-        if self.tracked.iter().any(|points| continuation::passes(&folds, points, &guess)) {
+        let is_known = |folds: &Folds<'_>, point: &[f64]| {
+            self.tracked.iter().any(|points| continuation::passes(folds, points, point))
+        };
+        if is_known(&folds, &guess) {
             return Ok(None);
         }
-        let tolerance = self.problem.tolerance;
+        let tolerance = self.problem.tolerance.max(FINEST_TOLERANCE);
         let newton = Newton { tolerance, patience: AT_FIXED_LEVEL };
         let start = newton.at_parameter(&mut folds, &guess)?;
+        if is_known(&folds, &start) {
+            return Ok(None);
+        }
         let [lowest, highest] = self.levels;
         let mut path = Continuation::new(start, lowest, STEP_FACTOR * self.sweep.step, tolerance);
         path.allow_overhang(highest);
         let [low, high] = vector::span(self.sweep.band);
         let is_over = |folds: &Folds<'_>, path: &Continuation| {
-            path.has_closed(folds) || !(low..high).contains(&hertz(path.last()[x.len()]))
+            let earlier = &path.points[..path.points.len().saturating_sub(LATEST_POINTS)];
+            let is_repeating =
+                is_known(folds, path.last()) || continuation::passes(folds, earlier, path.last());
+            is_repeating
+                || path.has_closed(folds)
+                || !(low..high).contains(&hertz(path.last()[x.len()]))
         };
         let mut warning = None;
         for is_second_way in [false, true] {

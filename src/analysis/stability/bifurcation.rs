@@ -71,6 +71,8 @@ struct Trial {
     share: f64,
     point: Point,
     stability: Stability,
+    /// The multiplier that crosses.
+    critical: Multiplier,
 }
 
 fn excess(stability: &Stability, rank: usize) -> f64 {
@@ -156,14 +158,17 @@ impl Locator<'_> {
                 continue;
             }
             let excesses = [before, after].map(|end| excess(end, rank));
-            let Some(trial) = optional(self.root(place, rank, excesses), self.problem.progress)?
+            let Some(trial) = optional(
+                self.root(place, rank, excesses, wilder.multipliers[rank]),
+                self.problem.progress,
+            )?
             else {
                 warnings.push(format!(
                     "the stability changes near {near_hz:.4} Hz, but the place could not be located"
                 ));
                 continue;
             };
-            let Some(&critical) = trial.stability.multipliers.get(rank) else { continue };
+            let critical = trial.critical;
             if critical.value.im != 0.0 {
                 // Its conjugate crosses with it.
                 ranks.next();
@@ -172,12 +177,13 @@ impl Locator<'_> {
                 Some(kind) => {
                     let width = near_hz - self.points[place - 1].frequency_hz;
                     let slope = ((excesses[1] - excesses[0]) / width).abs();
+                    let doubt = critical.error + excess(&trial.stability, rank).abs();
                     let bifurcation = Bifurcation {
                         kind,
                         point: trial.point,
                         place,
                         is_on_a_point: false,
-                        error_hz: Some((critical.error + excess(&trial.stability, rank).abs()) / slope),
+                        error_hz: Some(doubt / slope),
                         angle: critical.value.arg().abs(),
                     };
                     located.push((trial.share, bifurcation));
@@ -226,13 +232,22 @@ impl Locator<'_> {
         }
     }
 
-    /// Where the modulus of this rank is 1, given its `excesses` over that at the two steps.
-    fn root(&self, place: usize, rank: usize, mut excesses: [f64; 2]) -> Attempt<Trial> {
+    /// Where the modulus of this rank is 1, given its `excesses` over that at the two steps, and its
+    /// multiplier at the step where that is `outside`.
+    fn root(
+        &self,
+        place: usize,
+        rank: usize,
+        mut excesses: [f64; 2],
+        mut outside: Multiplier,
+    ) -> Attempt<Trial> {
         let Sweep { sensor, elements, .. } = self.sweep;
         let mut curve = self.sweep.curve(self.problem);
         let mut shares = [0.0, 1.0];
         let mut last_moved = None;
-        for iteration in 1.. {
+        let mut iterations = 0;
+        loop {
+            iterations += 1;
             let share =
                 (shares[0] * excesses[1] - shares[1] * excesses[0]) / (excesses[1] - excesses[0]);
             curve.solve_between([&self.points[place - 1], &self.points[place]], share)?;
@@ -240,10 +255,17 @@ impl Locator<'_> {
             let stability =
                 self.floquet.stability(self.problem.nonlinearity, &point, Aim::Crossing)?;
             let own = excess(&stability, rank);
-            let error = stability.multipliers.get(rank).map_or(0.0, |own| own.error);
-            if own.abs() <= CLOSE_ENOUGH.max(SHARE_OF_ERROR * error) || iteration == MOST_ITERATIONS
-            {
-                return Ok(Trial { share, point, stability });
+            let multiplier = stability.multipliers.get(rank).copied().unwrap_or(outside);
+            if own > 0.0 {
+                outside = multiplier;
+            }
+            // A pair just inside the circle may yet split, and cross it on the real axis.
+            let is_alike = (multiplier.value.im == 0.0) == (outside.value.im == 0.0)
+                && multiplier.breaks_symmetry == outside.breaks_symmetry;
+            let is_close = own.abs() <= CLOSE_ENOUGH.max(SHARE_OF_ERROR * multiplier.error);
+            if (is_close && is_alike) || iterations == MOST_ITERATIONS {
+                let critical = if is_alike { multiplier } else { outside };
+                return Ok(Trial { share, point, stability, critical });
             }
             let moved = usize::from((own > 0.0) == (excesses[1] > 0.0));
             shares[moved] = share;
@@ -252,6 +274,5 @@ impl Locator<'_> {
                 excesses[1 - moved] /= 2.0;
             }
         }
-        Err(Failure::Diverged.into())
     }
 }

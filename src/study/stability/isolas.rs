@@ -19,10 +19,13 @@ const LEVELS: [f64; 2] = [1e-4, 5.0];
 const HIGHER_LEVEL: f64 = 4.0;
 /// Curves are followed this factor past both ends of the branch.
 const OVERHANG: f64 = 3.0;
-/// Under a law with kinks, too few samples give a branch dozens of small folds.
 const MOST_FOLD_CURVES: usize = 6;
-/// Fewer make g jump, and a fold cannot be followed.
-const FEWEST_SAMPLES: usize = 256;
+/// A fold feels the ripples of the sampling far more than a peak does, so it gets this many times the
+/// samples, up to the limit below.
+const SAMPLES_FACTOR: usize = 4;
+const MOST_SAMPLES: usize = 1_024;
+/// Two folds that are nearer in frequency, relatively, are such a ripple.
+const WIDEST_RIPPLE: f64 = 2e-3;
 const MOST_BACKBONES: usize = 6;
 
 pub(super) fn find(
@@ -78,14 +81,17 @@ fn track_folds(model: &Model<'_>, reach: [f64; 2], search: &mut Search) -> Resul
     let own = &model.response;
     let job = FrfJob { level: HIGHER_LEVEL * own.job.level, ..own.job.clone() };
     let higher = model.study.run(&job, model.progress)?;
-    let laws = model.laws_on(Fourier::new(&own.harmonics, own.samples.max(FEWEST_SAMPLES)));
+    let laws = model.laws_on(Fourier::new(
+        &own.harmonics,
+        (SAMPLES_FACTOR * own.samples).min(MOST_SAMPLES).max(own.samples),
+    ));
     let levels = LEVELS.map(|factor| factor * own.job.level);
     let mut tracker = FoldTracker::new(model.problem(&laws), model.sweep(reach), levels);
     let mut seeds = Vec::new();
     let mut tries = 0;
     for response in [own, &higher] {
         let fourier = Fourier::new(&response.harmonics, response.samples);
-        for fold in response.branch.points.iter().filter(|point| point.is_fold) {
+        for fold in distinct_folds(&response.branch.points) {
             if tries == MOST_FOLD_CURVES {
                 search
                     .warnings
@@ -113,6 +119,20 @@ fn track_folds(model: &Model<'_>, reach: [f64; 2], search: &mut Search) -> Resul
         }
     }
     Ok(seeds)
+}
+
+/// The narrowest pairs are left out first, but never the last.
+fn distinct_folds(points: &[Point]) -> Vec<&Point> {
+    let mut folds: Vec<&Point> = points.iter().filter(|point| point.is_fold).collect();
+    while folds.len() > 2 {
+        let width = |pair: &[&Point]| (pair[1].frequency_hz / pair[0].frequency_hz - 1.0).abs();
+        let narrowest = vector::argmax(folds.windows(2).map(|pair| -width(pair)));
+        if width(&folds[narrowest..]) > WIDEST_RIPPLE {
+            break;
+        }
+        folds.drain(narrowest..narrowest + 2);
+    }
+    folds
 }
 
 /// x and ω of the resonances that the backbones predict: the mode's own, and those that start in `band`.

@@ -160,3 +160,28 @@ fn what_cannot_be_asked_is_refused() {
         home.failure(&format!("{line} --stability --method taylor"), 2).contains("another method")
     );
 }
+
+/// The slider's kinks make the slope of the curve rough. Just below the level found there is no fold.
+#[test]
+fn a_fold_is_tracked_under_friction() {
+    let home = Home::new();
+    let line = format!("frf {} --harmonics 1,3,5 --samples 512", fixture("jenkins_cubic"));
+    let onset = number(&home.branch(&format!("{line} --isolas"))["jump_onset_level"]);
+    for (factor, has_folds) in [(0.97, false), (1.03, true)] {
+        let branch = home.branch(&format!("{line} --level {} --set frf.step=0.05", factor * onset));
+        assert_eq!(list(&branch["points"]).iter().any(|point| point["fold"] == true), has_folds);
+    }
+}
+
+/// The product of its two multipliers is below 1, so no pair can leave the circle.
+#[test]
+fn one_mass_against_a_stop_has_no_torus() {
+    let stop = "--law stop --set laws.stop.force=if(d>knee,20*k*(d-knee),0*d) --harmonics 0,1,2,3,4,5,6,7,8";
+    let line = format!(
+        "frf {} {stop} --level 2 --band 1,5 --samples 512 --stability",
+        session("friction-oscillator")
+    );
+    let branch = Home::new().branch(&line);
+    let kinds: Vec<_> = bifurcations(&branch).into_iter().map(|(kind, _)| kind).collect();
+    assert_eq!(kinds, ["period-doubling", "period-doubling", "fold", "fold"]);
+}
