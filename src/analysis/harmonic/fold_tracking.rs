@@ -12,7 +12,8 @@ use serde::{Deserialize, Serialize};
 
 /// From a fold of a branch, or from between two tracked ones.
 const AT_FIXED_LEVEL: Patience = Patience { iterations: 15, halvings: 4 };
-const MOST_POINTS: usize = 250;
+/// Of a curve, in units of the unknowns' scales.
+const GREATEST_LENGTH: f64 = 75.0;
 /// Under a law with kinks the slope g is too rough for a finer tolerance.
 const FINEST_TOLERANCE: f64 = 1e-6;
 /// A path has run onto itself if its last point lies on it more than so many points back.
@@ -110,7 +111,9 @@ impl<'a> FoldTracker<'a> {
             return Ok(None);
         }
         let [lowest, highest] = self.levels;
-        let mut path = Continuation::new(start, lowest, STEP_FACTOR * self.sweep.step, tolerance);
+        let step = STEP_FACTOR * self.sweep.step;
+        let most_points = (GREATEST_LENGTH / step) as usize;
+        let mut path = Continuation::new(start, lowest, step, tolerance);
         path.allow_overhang(highest);
         let [low, high] = vector::span(self.sweep.band);
         let is_over = |folds: &Folds<'_>, path: &Continuation| {
@@ -128,7 +131,7 @@ impl<'a> FoldTracker<'a> {
                 folds = Folds::new(self.problem, path.last());
                 folds.residual(path.last())?;
             }
-            if let RoamingEnd::Lost(reason) = roam(&mut folds, &mut path, MOST_POINTS, is_over) {
+            if let RoamingEnd::Lost(reason) = roam(&mut folds, &mut path, most_points, is_over) {
                 self.problem.progress.check()?;
                 let last = path.last();
                 warning = Some(format!(

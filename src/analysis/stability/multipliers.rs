@@ -2,8 +2,8 @@
 //!
 //! That has four parts:
 //! - how far it moves from half as many time steps;
-//! - how far it moves if the stiffness against a change of amplitude is as wrong as that against a
-//!   change of phase was found to be, times [`AMPLITUDE_DOUBT`];
+//! - how far it moves if stiffnesses are [`STIFFNESS_DOUBT`] times as wrong as the motion's own rate
+//!   shows them to be;
 //! - the damping that the motion's own rate shows to be wrong, by the multiplier's share in that motion;
 //! - the square of its residual, for what the Krylov space lacks.
 
@@ -15,7 +15,7 @@ use faer::Mat;
 use serde::{Deserialize, Serialize};
 
 /// A cubic spring changes its force three times as fast as its secant stiffness says.
-const AMPLITUDE_DOUBT: f64 = 3.0;
+const STIFFNESS_DOUBT: f64 = 3.0;
 /// An eigenvalue is beside the real axis within this many times its own change.
 const NEAR_THE_AXIS: f64 = 2.0;
 /// Of the arithmetic, so that an undamped mode is never called stable or unstable.
@@ -150,7 +150,7 @@ pub(super) fn estimate(
     let (unturned, vectors) = dense::eigenpairs(&projection.matrix)?;
     let values = projection.turned_back(0.0)?;
     let columns = partners(&values, &unturned);
-    let from_orbit = changes(&values, &projection.turned_back(AMPLITUDE_DOUBT * projection.turn)?);
+    let from_orbit = changes(&values, &projection.turned_back(STIFFNESS_DOUBT)?);
     let from_steps = changes(&values, &coarser.values);
     // The steps' own error is of second order, and so a third of what halving them changes.
     let defect = projection.defect();

@@ -8,6 +8,7 @@
 //! too far: the orbit is one of a slightly different frequency. On a bent peak that decides the verdict,
 //! so M is turned back. How far, and what else is amiss, goes into the estimate of the error.
 
+use super::linear::Linear;
 use super::monodromy::{Monodromy, Propagated};
 use super::orbit::Orbit;
 use super::step::Step;
@@ -16,9 +17,15 @@ use crate::numerics::arnoldi::Arnoldi;
 use crate::numerics::{Complex, dense, vector};
 use crate::progress::Progress;
 use faer::Mat;
+use std::ops::Range;
 
 /// Keeps the periodic memory finite where a state only accumulates.
 const FORGETTING: f64 = 1e-6;
+/// A mode's defect comes from the others, and says nothing of its own stiffness: if it has a smaller
+/// share of the motion than this; outside these multiples of the load's frequency; and past this turn.
+const FAINT_MODE: f64 = 0.02;
+const RESONANT: Range<f64> = 0.5..2.0;
+const GREATEST_OWN_TURN: f64 = 0.003;
 
 /// How far the Krylov space grows.
 #[derive(Clone, Copy)]
@@ -41,6 +48,10 @@ pub(super) struct Projection {
     /// Of M y + f against y: the turn in radians, and the relative change of length.
     pub turn: f64,
     pub growth: f64,
+    /// What that leaves of M y + f, relative to y.
+    stray: Vec<f64>,
+    /// The places of ω q and q̇, for each mode that the load could bring to resonance.
+    resonant: Vec<[usize; 2]>,
 }
 
 /// y, in the modal coordinates at the start of the first step, which is half a step before its loads.
@@ -111,8 +122,23 @@ impl Projection {
         let phase = unit(rate);
         let amplitude = unit(quarter_turn(&phase, step.linear.zeros));
         let plane = [phase, amplitude];
-        let mut projection =
-            Self { matrix, modal_size, residuals, velocities, plane, turn: 0.0, growth: 0.0 };
+        let Linear { zeros, eigenvalues, .. } = step.linear;
+        let is_resonant =
+            |mode: &usize| RESONANT.contains(&(eigenvalues[*mode].sqrt() / orbit.omega));
+        let elastic = *zeros..eigenvalues.len();
+        let places = |mode: usize| [mode - zeros, eigenvalues.len() - zeros + mode];
+        let resonant = elastic.filter(is_resonant).map(places).collect();
+        let mut projection = Self {
+            matrix,
+            modal_size,
+            residuals,
+            velocities,
+            plane,
+            turn: 0.0,
+            growth: 0.0,
+            stray: vec![0.0; modal_size],
+            resonant,
+        };
         projection
             .measure_defect(space.coordinates(forced.as_ref()), if is_half { -1.0 } else { 1.0 });
         Ok(projection)
@@ -136,17 +162,21 @@ impl Projection {
         }
         self.turn = across.atan2(along);
         self.growth = along.hypot(across) - 1.0;
+        vector::add_scaled(&mut self.stray, sign, end.col_as_slice(0));
+        vector::add_scaled(&mut self.stray, -along, &self.plane[0]);
+        vector::add_scaled(&mut self.stray, -across, &self.plane[1]);
     }
 
     pub fn defect(&self) -> Complex {
         Complex::new(self.growth, self.turn)
     }
 
-    /// The eigenvalues of M once it is turned back in the plane. With `shear`, a change of amplitude then
-    /// shifts the phase by so much more.
-    pub fn turned_back(&self, shear: f64) -> Result<Vec<Complex>> {
+    /// The eigenvalues of M once it is turned back in the plane. The stiffnesses that the defect casts
+    /// `doubt` on are changed by so many times that defect: the motion's against a change of amplitude, and
+    /// each resonant mode's own against a change of its phase.
+    pub fn turned_back(&self, doubt: f64) -> Result<Vec<Complex>> {
         let (sin, cos) = self.turn.sin_cos();
-        let change = [[cos - 1.0, sin + shear], [-sin, cos - 1.0]];
+        let change = [[cos - 1.0, sin + doubt * self.turn], [-sin, cos - 1.0]];
         let mut matrix = self.matrix.clone();
         for column in 0..matrix.ncols() {
             let values = matrix.col_as_slice_mut(column);
@@ -154,7 +184,22 @@ impl Projection {
             for (axis, weights) in self.plane.iter().zip(change) {
                 vector::add_scaled(values, vector::dot(&weights, &parts), axis);
             }
+            for &places in &self.resonant {
+                self.shear_mode(values, places, doubt);
+            }
         }
         dense::eigenvalues(&matrix)
+    }
+
+    fn shear_mode(&self, values: &mut [f64], places: [usize; 2], doubt: f64) {
+        let phasor = |values: &[f64]| Complex::new(values[places[0]], values[places[1]]);
+        let own = phasor(&self.plane[0]);
+        let weight = own.norm_sqr() + FAINT_MODE * FAINT_MODE;
+        let turn = (phasor(&self.stray) * own.conj()).im / weight;
+        let along = (phasor(values) * own.conj()).re / weight;
+        let change =
+            -doubt * turn.clamp(-GREATEST_OWN_TURN, GREATEST_OWN_TURN) * along * Complex::I * own;
+        values[places[0]] += change.re;
+        values[places[1]] += change.im;
     }
 }

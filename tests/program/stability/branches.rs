@@ -81,7 +81,7 @@ fn the_isola_is_found_without_a_hint() {
     );
     assert_matches(&[&branch, isola], "isola");
     // Nor does the band have to hold it.
-    let narrow = home.branch(&format!("{line} --mode 1 --set frf.bands="));
+    let narrow = home.branch(&format!("{line} --band 0.13,0.23"));
     assert_eq!(bifurcations(&narrow["isolas"][0]).len(), 3);
 
     // It is there just above the level at which it appears, and gone where it has joined the main curve.

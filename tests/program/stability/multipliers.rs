@@ -199,23 +199,39 @@ fn a_meshed_model_has_its_linear_decay_under_each_kind_of_damping() {
 }
 
 /// Soft bolts bring the lateral mode down to the second bending mode, where it has folds of its own. The
-/// start is a little off, and leaves an unstable point at the rate of its multiplier.
-#[test]
-fn a_meshed_model_leaves_an_unstable_point_at_the_rate_found() {
-    let home = Home::new();
-    home.write(
-        "s.toml",
-        lap_joint_with(
-            "damping.ratios = [{ mode = 1, ratio = 0.002 }, { mode = 2, ratio = 0.001 }]",
-        ),
-    );
-    let flags = "s.toml --law tanh --level 0.1 --harmonics 1,3,5,7 --set joints.bolts.stiffness=1e6 --set sensors.3.direction=y";
-    let branch = home.branch(&format!("frf {flags} --stability"));
-    let is_unstable = |point: &&Value| point["stable"] == false && point["fold"] == false;
-    let unstable = list(&branch["points"]).iter().filter(is_unstable);
-    let distance = |point: &Value| (largest(point) - 1.33).abs();
-    let point = unstable.min_by(|a, b| distance(a).total_cmp(&distance(b))).unwrap();
-    let run = |sensor: usize, periods: usize| -> Value {
+/// fourth sensor reads it, and the first hardly does.
+struct Lateral {
+    home: Home,
+    flags: String,
+    unstable: Vec<Value>,
+}
+
+impl Lateral {
+    fn new(highest_harmonic: usize) -> Self {
+        let home = Home::new();
+        home.write(
+            "s.toml",
+            lap_joint_with(
+                "damping.ratios = [{ mode = 1, ratio = 0.002 }, { mode = 2, ratio = 0.001 }]",
+            ),
+        );
+        let harmonics: Vec<String> =
+            (1..=highest_harmonic).step_by(2).map(|h| h.to_string()).collect();
+        let flags = format!(
+            "s.toml --law tanh --level 0.1 --samples 512 --harmonics {} --set joints.bolts.stiffness=1e6 --set sensors.3.direction=y",
+            harmonics.join(",")
+        );
+        let mut unstable =
+            list(&home.branch(&format!("frf {flags} --stability"))["points"]).to_vec();
+        unstable.retain(|point| point["stable"] == false && point["fold"] == false);
+        Self { home, flags, unstable }
+    }
+
+    /// From the point whose largest multiplier is nearest to `modulus`. Returns that multiplier too.
+    fn integrate(&self, modulus: f64, sensor: usize, periods: usize) -> (Value, f64) {
+        let distance = |point: &&Value| (largest(point) - modulus).abs();
+        let point =
+            self.unstable.iter().min_by(|a, b| distance(a).total_cmp(&distance(b))).unwrap();
         let reading = numbers(&point["sensors"][sensor - 1]);
         let start = format!(
             "--start branch --frequency {} --amplitude {}",
@@ -223,14 +239,24 @@ fn a_meshed_model_leaves_an_unstable_point_at_the_rate_found() {
             reading[0].hypot(reading[1])
         );
         let limits =
-            format!("--steps 256 --set transient.periods={periods} --set transient.tolerance=0.03");
-        let output =
-            home.run(&format!("transient {flags} --sensor {sensor} {start} {limits} --json"));
-        serde_json::from_slice(&output.stdout).unwrap()
-    };
-    let section: Vec<_> = list(&run(4, 8)["poincare_section"]).iter().map(numbers).collect();
+            format!("--steps 256 --set transient.periods={periods} --set transient.tolerance=0.01");
+        let output = self
+            .home
+            .run(&format!("transient {} --sensor {sensor} {start} {limits} --json", self.flags));
+        (serde_json::from_slice(&output.stdout).unwrap(), largest(point))
+    }
+}
+
+#[test]
+fn a_meshed_model_leaves_an_unstable_point_at_the_rate_found() {
+    let (run, multiplier) = Lateral::new(25).integrate(1.41, 4, 12);
+    let section: Vec<_> = list(&run["poincare_section"]).iter().map(numbers).collect();
     let stride = |from: usize| (section[from + 1][1] - section[from][1]).abs();
-    assert_relative(&[(stride(6) / stride(3)).cbrt() - 1.0], &[largest(point) - 1.0], 0.1);
-    // The tip's own sensor hardly feels where it goes.
-    assert_ne!(run(1, 100)["verdict"], "holds");
+    assert_relative(&[(stride(9) / stride(6)).cbrt() - 1.0], &[multiplier - 1.0], 0.1);
+}
+
+#[test]
+fn a_point_is_left_even_if_its_own_sensor_hardly_feels_that() {
+    let (run, _) = Lateral::new(7).integrate(2.7, 1, 100);
+    assert_eq!(run["verdict"], "is left");
 }
