@@ -112,11 +112,7 @@ impl Study {
 
     pub(super) fn fourier_of(&self, harmonics: &[usize], joints: &JointLaws) -> Result<Fourier> {
         let samples = self.samples(harmonics, joints)?;
-        limits::check_memory(
-            BYTES_PER_ROW_AND_HARMONIC * (joints.rows() * harmonics.len()) as f64,
-            "a branch with these harmonics",
-            "use fewer harmonics or joints",
-        )?;
+        check_memory(harmonics, joints)?;
         Ok(Fourier::new(harmonics, samples))
     }
 
@@ -141,6 +137,14 @@ impl Study {
         }
         Ok(samples)
     }
+}
+
+pub(super) fn check_memory(harmonics: &[usize], joints: &JointLaws) -> Result<()> {
+    limits::check_memory(
+        BYTES_PER_ROW_AND_HARMONIC * (joints.rows() * harmonics.len()) as f64,
+        "a branch with these harmonics",
+        "use fewer harmonics or joints",
+    )
 }
 
 /// A law that is not odd has a mean force and even harmonics, which act back on the first.

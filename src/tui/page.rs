@@ -10,6 +10,7 @@ use crate::present::panel::{Facts, Panel};
 use crate::present::views::projection::Projection;
 use crate::study::calibration::Calibrated;
 use crate::study::frf::Response;
+use crate::study::stability::Assessment;
 use std::collections::HashMap;
 use std::sync::Arc;
 
@@ -43,6 +44,8 @@ pub(super) struct Page {
     /// The keys that only this page answers to.
     pub actions: Vec<Action>,
     pub cursor: Option<Cursor>,
+    /// Of the curves that are shown.
+    pub assessments: Vec<Arc<Assessment>>,
     pub calibrated: Option<Arc<Calibrated>>,
     /// If a panel is a picture of the model.
     pub scene: Option<Scene>,
@@ -133,6 +136,8 @@ pub(super) enum Target {
 pub(super) struct Selection {
     pub picks: HashMap<Pick, String>,
     pub pinned: Vec<Arc<Response>>,
+    /// Their stability, as far as it was known when they were pinned.
+    pub pinned_stability: Vec<Arc<Assessment>>,
     /// A point of the branch; by default its peak.
     pub cursor: Option<usize>,
     /// Each step halves the frequency range.

@@ -107,7 +107,11 @@ impl JointLaws {
         self.groups.iter().all(LawGroup::is_found_odd)
     }
 
-    /// Whether it reverses their states too.
+    pub fn have_states(&self) -> bool {
+        self.groups.iter().any(|group| group.law.state_size > 0)
+    }
+
+    /// Whether reversing the motion reverses every state.
     pub fn have_odd_states(&self) -> bool {
         self.groups.iter().all(LawGroup::has_odd_state)
     }

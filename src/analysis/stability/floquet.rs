@@ -25,8 +25,9 @@ const FREQUENCY_CLASS: f64 = 1.2;
 /// On the coarsest grid, for each period of the highest mode and of the highest harmonic.
 const STEPS_PER_FASTEST_PERIOD: f64 = 4.0;
 const MOST_COARSEST_STEPS: usize = 4_096;
-/// A verdict is taken early only if each margin is this many errors.
-const COMFORTABLE_MARGIN: f64 = 2.0;
+/// A verdict is taken early only if each margin is this many errors. Halving the steps overstates their
+/// error threefold as it is.
+const COMFORTABLE_MARGIN: f64 = 1.3;
 /// More steps are of no use once they cause less than this share of the error.
 const LEAST_SHARE_OF_STEPS: f64 = 0.25;
 
@@ -227,7 +228,7 @@ impl<'a> Floquet<'a> {
         let scope = Scope {
             is_half: orbit.is_symmetric && self.are_states_odd,
             rigid_modes: linear.zeros,
-            has_states: joints.groups.iter().any(|group| group.law.state_size > 0),
+            has_states: joints.have_states(),
         };
         let steps = orbit.periods * coarsest.next_multiple_of(2);
         Ok((Linearised { floquet: self, joints, linear, orbit, scope }, steps))

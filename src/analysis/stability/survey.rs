@@ -28,7 +28,7 @@ impl Survey {
 
     /// Whether a point is stable, if that is known.
     pub fn verdict(&self, point: usize) -> Option<bool> {
-        self.at(point)?.verdict()
+        self.at(point)?.verdict().filter(|_| !self.is_bifurcation(point))
     }
 
     pub fn is_bifurcation(&self, point: usize) -> bool {

@@ -84,7 +84,7 @@ fn track_folds(model: &Model<'_>, reach: [f64; 2], search: &mut Search) -> Resul
     let laws = model.laws_on(Fourier::new(
         &own.harmonics,
         (SAMPLES_FACTOR * own.samples).min(MOST_SAMPLES).max(own.samples),
-    ));
+    ))?;
     let levels = LEVELS.map(|factor| factor * own.job.level);
     let mut tracker = FoldTracker::new(model.problem(&laws), model.sweep(reach), levels);
     let mut seeds = Vec::new();

@@ -8,10 +8,10 @@ use crate::analysis::reduction::Method;
 use crate::analysis::stability::{self, Floquet, Survey};
 use crate::error::{Error, Result};
 use crate::progress::Progress;
-use crate::study::Study;
 use crate::study::condensed::Condensed;
 use crate::study::frf::{FrfJob, Response};
 use crate::study::reduced::Reduced;
+use crate::study::{Study, harmonics};
 use std::sync::Arc;
 
 pub(super) struct Model<'a> {
@@ -47,8 +47,9 @@ impl<'a> Model<'a> {
         &self.laws.layout().fourier
     }
 
-    pub fn laws_on(&self, fourier: Fourier) -> Alternating {
-        Alternating::new(&self.joints, fourier, self.study.session.data.frf.warm_up_cycles)
+    pub fn laws_on(&self, fourier: Fourier) -> Result<Alternating> {
+        harmonics::check_memory(&fourier.harmonics, &self.joints)?;
+        Ok(Alternating::new(&self.joints, fourier, self.study.session.data.frf.warm_up_cycles))
     }
 
     fn data(&self) -> &ModalData {

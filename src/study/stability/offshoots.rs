@@ -7,6 +7,7 @@ use crate::analysis::harmonic::side_branch::{self, OFFSHOOT_TOLERANCE};
 use crate::analysis::harmonic::{Fourier, Point, Problem};
 use crate::analysis::stability::{Bifurcation, BifurcationKind};
 use crate::error::Result;
+use crate::limits::MOST_SAMPLES;
 use crate::numerics::vector;
 use crate::study::harmonics::fewest_samples;
 use std::collections::VecDeque;
@@ -14,6 +15,8 @@ use std::collections::VecDeque;
 /// A cascade of doublings has no end, and each needs twice the harmonics.
 const MOST_PERIODS: usize = 4;
 const MOST_BRANCHES: usize = 12;
+/// Of the longer period. The derivatives of a law take the square of this for each sample.
+const HIGHEST_HARMONIC: usize = 64;
 /// An offshoot that ends this near to a bifurcation, relatively, in frequency and in motion, is its own.
 const SAME_FREQUENCY: f64 = 0.02;
 const SAME_MOTION: f64 = 0.1;
@@ -33,26 +36,28 @@ pub(super) fn follow(
     let mut waiting = VecDeque::from(starts(&assessment.survey.bifurcations, model.fourier()));
     while let Some((Bifurcation { kind, point, .. }, parent)) = waiting.pop_front() {
         let is_doubling = kind == BifurcationKind::PeriodDoubling;
-        let fourier = widened(&parent, is_doubling);
+        let periods = parent.periods * if is_doubling { 2 } else { 1 };
         let side = if is_doubling { SideKind::PeriodDoubled } else { SideKind::Asymmetric };
         let title = format!("the branch from the {} at {:.4} Hz", kind.name(), point.frequency_hz);
-        let alike = search.branches.iter().filter(|own| {
-            own.is_closed && own.kind == side && own.response.periods() == fourier.periods
-        });
+        let alike = search
+            .branches
+            .iter()
+            .filter(|own| own.is_closed && own.kind == side && own.response.periods() == periods);
         if alike
             .filter_map(|own| own.response.branch.points.last())
             .any(|end| is_at(end, &point, response.sensor()))
         {
             continue;
         }
-        if fourier.periods > MOST_PERIODS || search.branches.len() == MOST_BRANCHES {
+        let is_allowed = periods <= MOST_PERIODS && search.branches.len() < MOST_BRANCHES;
+        let Some(fourier) = widened(&parent, periods).filter(|_| is_allowed) else {
             search.warnings.push(format!(
-                "{title} is not followed: the limits are {MOST_PERIODS} periods and {MOST_BRANCHES} branches"
+                "{title} is not followed: the limits are {MOST_PERIODS} periods, {MOST_BRANCHES} branches and harmonics up to number {HIGHEST_HARMONIC}"
             ));
             continue;
-        }
+        };
         model.progress.report("following a new branch", 0.0)?;
-        let laws = model.laws_on(fourier.clone());
+        let laws = model.laws_on(fourier.clone())?;
         let problem = model.problem(&laws);
         let problem = Problem { tolerance: problem.tolerance.min(OFFSHOOT_TOLERANCE), ..problem };
         // A doubling adds the odd harmonics of the longer period.
@@ -75,14 +80,15 @@ pub(super) fn follow(
     Ok(())
 }
 
-/// With every harmonic up to the parent's highest frequency, and the next if that one is odd.
-fn widened(parent: &Fourier, is_doubling: bool) -> Fourier {
-    let factor = if is_doubling { 2 } else { 1 };
+/// Over so many `periods`, with every harmonic up to the parent's highest frequency, and the next if that
+/// one is odd. `None` if those are too many.
+fn widened(parent: &Fourier, periods: usize) -> Option<Fourier> {
+    let factor = periods / parent.periods;
     let highest = (factor * parent.harmonics[parent.harmonics.len() - 1]).next_multiple_of(2);
     let harmonics: Vec<usize> = (0..=highest).collect();
-    let samples = factor * parent.samples;
+    let samples = (factor * parent.samples).min(MOST_SAMPLES);
     let samples = samples * fewest_samples(&harmonics).div_ceil(samples);
-    Fourier::new(&harmonics, samples).over_periods(factor * parent.periods)
+    (highest <= HIGHEST_HARMONIC).then(|| Fourier::new(&harmonics, samples).over_periods(periods))
 }
 
 fn is_at(end: &Point, bifurcation: &Point, sensor: usize) -> bool {

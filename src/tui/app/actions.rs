@@ -188,6 +188,9 @@ impl App {
             pinned.push(response.clone());
             "pinned; change a value to compare"
         };
+        let assessments = &mut self.selection.pinned_stability;
+        assessments.extend(self.page.assessments.iter().cloned());
+        assessments.retain(|own| pinned.iter().any(|response| own.is_of(response)));
         self.say(notice);
     }
 

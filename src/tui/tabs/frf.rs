@@ -149,6 +149,7 @@ pub(super) fn build(builder: &mut Builder<'_>) {
     let mapped = branches.cursor.as_ref().map(|cursor| (cursor.response.clone(), cursor.index));
     page.attachments = files::of_responses(outline, exported, mapped);
     page.attachments.extend(frf::stability::attachment(&branches.shown, &branches.findings));
+    page.assessments = branches.findings.assessments;
     page.cursor = branches.cursor;
 }
 
@@ -304,13 +305,15 @@ fn curves_panel(
     }
     let mut pinned = builder.selection.pinned.clone();
     pinned.retain(|pinned| !branches.shown.iter().any(|shown| is_same(pinned, shown)));
+    let mut findings = branches.findings.clone();
+    findings.assessments.extend(builder.selection.pinned_stability.iter().cloned());
     let overlay = Overlay {
         ordinate: choices.ordinate,
         sensor: choices.sensor,
         pinned: &pinned,
         measured,
         backbone: backbone.as_deref(),
-        findings: Some(&branches.findings),
+        findings: Some(&findings),
     };
     let mut panel = frf::curves(&branches.shown, overlay);
     if let Some(cursor) = &branches.cursor {

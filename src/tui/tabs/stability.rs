@@ -33,7 +33,7 @@ pub(super) fn want(
             (Sought::Offshoots, by_key || table.follow),
             (
                 Sought::Isolas,
-                (by_key && job.control.is_none()) || table.isolas || main_view == "folds",
+                ((by_key || table.isolas) && job.control.is_none()) || main_view == "folds",
             ),
         ];
         let wanted = wishes.into_iter().filter(|&(_, is_wanted)| is_wanted);

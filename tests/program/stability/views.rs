@@ -33,6 +33,15 @@ fn an_unstable_point_shows_its_multipliers_and_where_the_motion_goes() {
 }
 
 #[test]
+fn a_pinned_curve_keeps_its_unstable_part() {
+    let mut bench = Headless::from_text(&session_text("duffing"), "duffing.toml").unwrap();
+    bench.shows("5jjjj\n0.1\n", "+ stable");
+    assert!(!bench.screen(SMALL).contains("unstable"));
+    bench.shows("\n2\n", ":: unstable");
+    bench.shows("p\n0.1\n", ":: unstable");
+}
+
+#[test]
 fn the_cursor_goes_on_to_an_isola_and_time_integration_starts_there() {
     let mut bench = absorber();
     bench.shows("5", "+ stable");

@@ -181,8 +181,8 @@ pub(crate) fn curves(responses: &[Arc<Response>], overlay: Overlay<'_>) -> Panel
         lost.extend(lost_ends(response, &spots));
         series.extend(of_stability.draw(name.clone(), colour, response, overlay, sensor));
         of_stability.add_jumps(response, overlay, sensor);
-        for side in overlay.findings.iter().flat_map(|findings| findings.branches_beside(response))
-        {
+        let unless_pinned = overlay.findings.filter(|_| colour < responses.len());
+        for side in unless_pinned.iter().flat_map(|findings| findings.branches_beside(response)) {
             let name =
                 if responses.len() > 1 { format!("{name}, {}", side.name()) } else { side.name() };
             // Those of one name share a colour.
