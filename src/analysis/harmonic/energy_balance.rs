@@ -1,7 +1,8 @@
 //! The resonances that a backbone predicts (Hill, Cammarano, Neild and Wagg, 2015).
 //!
 //! A force F that leads the motion y at its own port by a quarter period does the work π F |y| in a
-//! cycle. A backbone's motion loses 2π ζ ω² Σ |q|², over its modal coordinates q. So it is a resonance at
+//! cycle. A backbone's motion loses 2π ζ ω² Σ |q|², over its modal coordinates q. So it is a
+//! resonance at
 //!
 //! F = 2 ζ ω² Σ |q|² / |y|.
 

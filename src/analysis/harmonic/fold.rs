@@ -1,7 +1,7 @@
 //! The folds of a frequency response as one curve, in the frequency and the level.
 //!
-//! At a fold the solution can change with neither: J v = 0. Let x change along v at a fixed frequency,
-//! and the level by g in its logarithm to keep the balance r = 0:
+//! At a fold the solution can change with neither: J v = 0. Let x change along v at a fixed
+//! frequency, and the level by g in its logarithm to keep the balance r = 0:
 //!
 //! [J, ∂r/∂ln F; vᵀ, 0] [a; -g] = [|x| J v; 0].
 //!

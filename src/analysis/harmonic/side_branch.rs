@@ -56,9 +56,9 @@ pub(super) fn roam<C: Curve>(
     RoamingEnd::Lost(Failure::PointLimit { points: most_points }.into())
 }
 
-/// The branch that leaves `start`, which was balanced on the harmonics of `parent`, by the others of
-/// `problem`. It stays within the sweep's band. Its mirror image is the same motion half a period or a
-/// period later, and is not traced.
+/// The branch that leaves `start`, which was balanced on the harmonics of `parent`, by the others
+/// of `problem`. It stays within the sweep's band. Its mirror image is the same motion half a
+/// period or a period later, and is not traced.
 pub(crate) fn offshoot(
     problem: Problem<'_>,
     sweep: Sweep<'_>,
@@ -124,8 +124,8 @@ pub(crate) fn offshoot(
     Ok(Roamed { points: Tracer::new(problem, sweep).points_of(&path)?, ending })
 }
 
-/// The curve through the solution near `seed`, which holds x and ω, within the sweep's band. `None` if
-/// it is one of the `known` curves.
+/// The curve through the solution near `seed`, which holds x and ω, within the sweep's band. `None`
+/// if it is one of the `known` curves.
 pub(crate) fn detached(
     problem: Problem<'_>,
     sweep: Sweep<'_>,

@@ -1,8 +1,8 @@
 //! Locates and names the places where a multiplier crosses the unit circle.
 //!
-//! The k-th largest modulus is continuous along a branch, whichever multiplier has it. Where it passes
-//! 1 between two steps, its root is found by the Illinois rule (Dowell and Jarratt, 1971). Folds are
-//! taken from the branch itself, which has located them better.
+//! The k-th largest modulus is continuous along a branch, whichever multiplier has it. Where it
+//! passes 1 between two steps, its root is found by the Illinois rule (Dowell and Jarratt, 1971).
+//! Folds are taken from the branch itself, which has located them better.
 
 use super::floquet::{Aim, Floquet, Stability};
 use super::multipliers::Multiplier;
@@ -113,7 +113,8 @@ impl Locator<'_> {
         Ok((bifurcations, warnings))
     }
 
-    /// Whether the fold at `place` is right beside another, with the same stability on both its sides.
+    /// Whether the fold at `place` is right beside another, with the same stability on both its
+    /// sides.
     fn is_ripple(&self, place: usize) -> bool {
         let is_fold = |index: &usize| self.is_fold(*index);
         let folds = [(0..place).rfind(is_fold), (place + 1..self.points.len()).find(is_fold)];
@@ -199,7 +200,8 @@ impl Locator<'_> {
         Ok(located.into_iter().map(|(_, bifurcation)| bifurcation).collect())
     }
 
-    /// Whether on both sides the modulus of this rank gets clear of its error, before it crosses again.
+    /// Whether on both sides the modulus of this rank gets clear of its error, before it crosses
+    /// again.
     fn is_certain(&self, place: usize, rank: usize) -> bool {
         let gets_clear = |side: &mut dyn Iterator<Item = &Option<Stability>>| {
             let mut side = side.map_while(Option::as_ref).peekable();

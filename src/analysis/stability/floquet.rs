@@ -25,8 +25,8 @@ const FREQUENCY_CLASS: f64 = 1.2;
 /// On the coarsest grid, for each period of the highest mode and of the highest harmonic.
 const STEPS_PER_FASTEST_PERIOD: f64 = 4.0;
 const MOST_COARSEST_STEPS: usize = 4_096;
-/// A verdict is taken early only if each margin is this many errors. Halving the steps overstates their
-/// error threefold as it is.
+/// A verdict is taken early only if each margin is this many errors. Halving the steps overstates
+/// their error threefold as it is.
 const COMFORTABLE_MARGIN: f64 = 1.3;
 /// More steps are of no use once they cause less than this share of the error.
 const LEAST_SHARE_OF_STEPS: f64 = 0.25;
@@ -37,7 +37,8 @@ const NEARLY_SLIPPING: f64 = 0.7;
 /// How much work a point is worth.
 #[derive(Clone, Copy)]
 struct Diligence {
-    /// The lowest modes, up to so many, keep their inertia up to this multiple of the load's frequency.
+    /// The lowest modes, up to so many, keep their inertia up to this multiple of the load's
+    /// frequency.
     extra_modes: usize,
     extra_reach: f64,
     fewest_steps: usize,
@@ -83,7 +84,8 @@ impl Aim {
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Stability {
-    /// The largest first. Those of rigid-body motion, of stuck sliders and of free drift are left out.
+    /// The largest first. Those of rigid-body motion, of stuck sliders and of free drift are left
+    /// out.
     pub multipliers: Vec<Multiplier>,
     /// The elastic modes that were free to vibrate, and the time steps a period.
     pub modes: usize,
@@ -272,7 +274,8 @@ impl Linearised<'_> {
     }
 }
 
-/// Whether more steps are unlikely to change the verdict. At a fold one multiplier can have no margin.
+/// Whether more steps are unlikely to change the verdict. At a fold one multiplier can have no
+/// margin.
 fn is_comfortable(estimates: &[Estimate], is_fold: bool) -> bool {
     let multipliers = estimates.iter().map(|estimate| estimate.multiplier);
     let mut sides = multipliers

@@ -24,8 +24,9 @@ impl Jump {
     }
 }
 
-/// Those of an upward sweep, and then those of a downward one. It is taken to stay near the branch up to
-/// each fold, and to land on the next part that is not unstable. Only time integration can tell for sure.
+/// Those of an upward sweep, and then those of a downward one. It is taken to stay near the branch
+/// up to each fold, and to land on the next part that is not unstable. Only time integration can
+/// tell for sure.
 pub(crate) fn jumps(points: &[Point], survey: &Survey, sensor: usize) -> Vec<Jump> {
     let amplitude = |index: usize| points[index].sensors[sensor];
     let mut jumps = Vec::new();

@@ -57,7 +57,8 @@ impl Truncation {
         Ok(Self { data, statics, remainder })
     }
 
-    /// With these joint `rows` only. A loss factor becomes the viscous damping that loses as much at `omega`.
+    /// With these joint `rows` only. A loss factor becomes the viscous damping that loses as much
+    /// at `omega`.
     pub fn at(&self, omega: f64, rows: &[usize]) -> Linear {
         let data = &self.data;
         let ports = [rows, &[data.port_layout().load()]].concat();

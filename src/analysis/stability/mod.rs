@@ -1,8 +1,8 @@
 //! Floquet stability of periodic solutions, with the joints' states.
 //!
-//! A small perturbation δ of a motion with the period T obeys linear equations, so δ(T) = M δ(0). The
-//! eigenvalues of the monodromy matrix M are the multipliers, and the motion is stable if all lie inside
-//! the unit circle. See Nayfeh and Balachandran (1995), Applied Nonlinear Dynamics.
+//! A small perturbation δ of a motion with the period T obeys linear equations, so δ(T) = M δ(0).
+//! The eigenvalues of the monodromy matrix M are the multipliers, and the motion is stable if all
+//! lie inside the unit circle. See Nayfeh and Balachandran (1995), Applied Nonlinear Dynamics.
 //!
 //! Under odd laws a symmetric motion has the same linear equations in both halves of its period. M is
 //! then the square of the matrix for one half, whose positive eigenvalues break the symmetry.

@@ -20,7 +20,8 @@ const STIFFNESS_DOUBT: f64 = 3.0;
 const NEAR_THE_AXIS: f64 = 2.0;
 /// Of the arithmetic, so that an undamped mode is never called stable or unstable.
 const LEAST_ERROR: f64 = 1e-9;
-/// An eigenvalue of the projection that lies inside the circle with a larger residual is no multiplier.
+/// An eigenvalue of the projection that lies inside the circle with a larger residual is no
+/// multiplier.
 const GREATEST_RESIDUAL: f64 = 0.2;
 /// A smaller multiplier is of a memory that the period erases.
 const ERASED: f64 = 1e-3;
@@ -124,7 +125,8 @@ fn partners(values: &[Complex], others: &[Complex]) -> Vec<usize> {
 }
 
 /// For each of `values`, how far in modulus its partner among the `others` is. Beside the real axis
-/// a pair may split, which turns a change of angle into one of modulus, so there the angle counts too.
+/// a pair may split, which turns a change of angle into one of modulus, so there the angle counts
+/// too.
 fn changes(values: &[Complex], others: &[Complex]) -> Vec<f64> {
     let partners = partners(values, others)
         .into_iter()

@@ -151,8 +151,8 @@ impl Orbit {
         let ports = joints.rows() + 1;
         let mut newmark = Newmark::new(structure, joints, ports, time_step, RELAXATION_TOLERANCE)?;
         newmark.start(&self.loads)?;
-        // Half a period lets every joint turn round and slip, and so forget how it was started. Without
-        // states there is only the lag to forget.
+        // Half a period lets every joint turn round and slip, and so forget how it was started.
+        // Without states there is only the lag to forget.
         let run_in = if joints.have_states() { steps / 2 } else { steps / 8 };
         let span = if self.is_symmetric { steps / 2 } else { steps };
         for _ in 0..run_in + span {

@@ -4,9 +4,10 @@
 //! perturbation can change, so a slider that never slips, with its multiplier of 1, stays out.
 //!
 //! The motion's own rate y is a periodic perturbation under the rate of the load, which alone would
-//! give f. So M y + f = y, or -y after half a period. The orbit is not exact, and M turns y a little
-//! too far: the orbit is one of a slightly different frequency. On a bent peak that decides the verdict,
-//! so M is turned back. How far, and what else is amiss, goes into the estimate of the error.
+//! give f. So M y + f = y, or -y after half a period. The orbit is not exact, and M turns y a
+//! little too far: the orbit is one of a slightly different frequency. On a bent peak that decides
+//! the verdict, so M is turned back. How far, and what else is amiss, goes into the estimate of the
+//! error.
 
 use super::linear::Linear;
 use super::monodromy::{Monodromy, Propagated};
@@ -21,8 +22,9 @@ use std::ops::Range;
 
 /// Keeps the periodic memory finite where a state only accumulates.
 const FORGETTING: f64 = 1e-6;
-/// A mode's defect comes from the others, and says nothing of its own stiffness: if it has a smaller
-/// share of the motion than this; outside these multiples of the load's frequency; and past this turn.
+/// A mode's defect comes from the others, and says nothing of its own stiffness: if it has a
+/// smaller share of the motion than this; outside these multiples of the load's frequency; and past
+/// this turn.
 const FAINT_MODE: f64 = 0.02;
 const RESONANT: Range<f64> = 0.5..2.0;
 const GREATEST_OWN_TURN: f64 = 0.003;
@@ -171,9 +173,9 @@ impl Projection {
         Complex::new(self.growth, self.turn)
     }
 
-    /// The eigenvalues of M once it is turned back in the plane. The stiffnesses that the defect casts
-    /// `doubt` on are changed by so many times that defect: the motion's against a change of amplitude, and
-    /// each resonant mode's own against a change of its phase.
+    /// The eigenvalues of M once it is turned back in the plane. The stiffnesses that the defect
+    /// casts `doubt` on are changed by so many times that defect: the motion's against a change of
+    /// amplitude, and each resonant mode's own against a change of its phase.
     pub fn turned_back(&self, doubt: f64) -> Result<Vec<Complex>> {
         let (sin, cos) = self.turn.sin_cos();
         let change = [[cos - 1.0, sin + doubt * self.turn], [-sin, cos - 1.0]];

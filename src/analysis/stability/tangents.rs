@@ -3,9 +3,9 @@
 //! [δs; δz⁺] = J [δd; δḋ; δz].
 //!
 //! s is the departure of the force from the linear spring, z the state before the step and z⁺ that
-//! after it. The law itself gives J, with dual numbers. J jumps where a joint sticks or slips, so it is
-//! averaged over several grids of steps, each shifted by a part of a step. That places each jump
-//! within its step.
+//! after it. The law itself gives J, with dual numbers. J jumps where a joint sticks or slips, so
+//! it is averaged over several grids of steps, each shifted by a part of a step. That places each
+//! jump within its step.
 
 use super::orbit::Orbit;
 use super::step::Motions;

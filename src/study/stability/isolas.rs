@@ -135,7 +135,8 @@ fn distinct_folds(points: &[Point]) -> Vec<&Point> {
     folds
 }
 
-/// x and ω of the resonances that the backbones predict: the mode's own, and those that start in `band`.
+/// x and ω of the resonances that the backbones predict: the mode's own, and those that start in
+/// `band`.
 fn predict(model: &Model<'_>, band: [f64; 2], warnings: &mut Vec<String>) -> Result<Vec<Vec<f64>>> {
     let FrfJob { law, mode: own_mode, level, .. } = &model.response.job;
     let data = &model.condensed.data;

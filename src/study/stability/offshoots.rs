@@ -17,7 +17,8 @@ const MOST_PERIODS: usize = 4;
 const MOST_BRANCHES: usize = 12;
 /// Of the longer period. The derivatives of a law take the square of this for each sample.
 const HIGHEST_HARMONIC: usize = 64;
-/// An offshoot that ends this near to a bifurcation, relatively, in frequency and in motion, is its own.
+/// An offshoot that ends this near to a bifurcation, relatively, in frequency and in motion, is its
+/// own.
 const SAME_FREQUENCY: f64 = 0.02;
 const SAME_MOTION: f64 = 0.1;
 
@@ -80,8 +81,8 @@ pub(super) fn follow(
     Ok(())
 }
 
-/// Over so many `periods`, with every harmonic up to the parent's highest frequency, and the next if that
-/// one is odd. `None` if those are too many.
+/// Over so many `periods`, with every harmonic up to the parent's highest frequency, and the next
+/// if that one is odd. `None` if those are too many.
 fn widened(parent: &Fourier, periods: usize) -> Option<Fourier> {
     let factor = periods / parent.periods;
     let highest = (factor * parent.harmonics[parent.harmonics.len() - 1]).next_multiple_of(2);

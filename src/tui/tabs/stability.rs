@@ -17,7 +17,8 @@ pub(super) const VIEWS: [&str; 4] = ["folds", "bifurcations", "margin", "multipl
 /// With more joint rows a point takes seconds, so the stability waits for one of its views.
 const MOST_ROWS_UNASKED: usize = 800;
 
-/// Those of the `shown` responses, once they are whole. Further branches are sought beside the `chosen` one.
+/// Those of the `shown` responses, once they are whole. Further branches are sought beside the
+/// `chosen` one.
 pub(super) fn want(
     builder: &mut Builder<'_>,
     shown: &[Arc<Response>],
@@ -55,8 +56,8 @@ pub(super) fn want(
     }
 }
 
-/// Nothing is built on a result that is still growing or that an older solver stored. Asking for no jobs
-/// stops those of the last curve.
+/// Nothing is built on a result that is still growing or that an older solver stored. Asking for no
+/// jobs stops those of the last curve.
 fn after_the_rest<J: Job>(
     builder: &mut Builder<'_>,
     name: &'static str,

@@ -84,7 +84,8 @@ fn the_isola_is_found_without_a_hint() {
     let narrow = home.branch(&format!("{line} --band 0.13,0.23"));
     assert_eq!(bifurcations(&narrow["isolas"][0]).len(), 3);
 
-    // It is there just above the level at which it appears, and gone where it has joined the main curve.
+    // It is there just above the level at which it appears, and gone where it has joined the main
+    // curve.
     let level_of = |kind: &str| {
         number(
             &list(&branch["fold_meetings"]).iter().find(|own| own["kind"] == kind).unwrap()["level"],
@@ -127,8 +128,8 @@ fn a_sweep_jumps_at_the_folds_to_the_other_stable_solution() {
     assert!(number(&down["to_amplitude"]) > 1.5 * number(&down["from_amplitude"]));
 }
 
-/// A damping that dips at one amplitude makes an isola far from any fold. At ω = 1 one harmonic of the
-/// velocity V takes the force 0.1 V (1 - 1.97 V² + V⁴).
+/// A damping that dips at one amplitude makes an isola far from any fold. At ω = 1 one harmonic of
+/// the velocity V takes the force 0.1 V (1 - 1.97 V² + V⁴).
 #[test]
 fn the_energy_balance_finds_an_isola_that_no_fold_leads_to() {
     let home = Home::new();

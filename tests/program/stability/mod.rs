@@ -43,7 +43,8 @@ fn largest(point: &Value) -> f64 {
     first[0].hypot(first[1])
 }
 
-/// `value` where one of the `curves` passes `at` rad/s, of several places the one nearest to `amplitude`.
+/// `value` where one of the `curves` passes `at` rad/s, of several places the one nearest to
+/// `amplitude`.
 fn interpolated(curves: &[&Value], at: f64, amplitude: f64, value: impl Fn(&Value) -> f64) -> f64 {
     let steps = curves.iter().flat_map(|curve| list(&curve["points"]).windows(2));
     let crossings = steps.filter_map(|pair| {

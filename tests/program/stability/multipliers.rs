@@ -198,8 +198,8 @@ fn a_meshed_model_has_its_linear_decay_under_each_kind_of_damping() {
     }
 }
 
-/// Soft bolts bring the lateral mode down to the second bending mode, where it has folds of its own. The
-/// fourth sensor reads it, and the first hardly does.
+/// Soft bolts bring the lateral mode down to the second bending mode, where it has folds of its
+/// own. The fourth sensor reads it, and the first hardly does.
 struct Lateral {
     home: Home,
     flags: String,
