@@ -37,7 +37,9 @@ def cost() -> None:
 def nearest_points(branch: Any, frequency: float) -> list[Any]:
     """One for each time that the branch passes the frequency."""
     pairs = pairwise(branch["points"])
-    crossings = [pair for pair in pairs if (pair[0]["frequency_hz"] < frequency) != (pair[1]["frequency_hz"] < frequency)]
+    crossings = [
+        pair for pair in pairs if (pair[0]["frequency_hz"] < frequency) != (pair[1]["frequency_hz"] < frequency)
+    ]
     return [min(pair, key=lambda point: abs(point["frequency_hz"] - frequency)) for pair in crossings]
 
 
