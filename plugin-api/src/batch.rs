@@ -2,7 +2,7 @@
 
 use crate::abi::{Batch, Element};
 use crate::dual::Dual;
-use crate::{Joint, Law, Motion, Vector};
+use crate::{Joint, Law, Motion, Real, Vector};
 
 impl From<Element> for Joint {
     fn from(element: Element) -> Self {
@@ -10,50 +10,90 @@ impl From<Element> for Joint {
     }
 }
 
-pub(crate) fn respond<L: Law>(law: &L, batch: &mut Batch<'_>) -> Result<(), String> {
+/// A law of either kind, on all the components of its elements.
+pub(crate) trait Kernel {
+    type Element: Copy;
+
+    fn state_size(&self, components: usize) -> usize;
+
+    fn force<T: Real, const N: usize>(
+        &self,
+        element: Self::Element,
+        motion: &Motion<T, N>,
+        state: &mut [T],
+    ) -> Vector<T, N>;
+}
+
+pub(crate) struct OfJoint<L>(pub L);
+
+impl<L: Law> Kernel for OfJoint<L> {
+    type Element = Joint;
+
+    fn state_size(&self, components: usize) -> usize {
+        self.0.state_size(components)
+    }
+
+    #[inline(always)]
+    fn force<T: Real, const N: usize>(
+        &self,
+        joint: Joint,
+        motion: &Motion<T, N>,
+        state: &mut [T],
+    ) -> Vector<T, N> {
+        self.0.force(joint, motion, state)
+    }
+}
+
+pub(crate) fn respond<L: Kernel>(
+    law: &L,
+    elements: &[L::Element],
+    batch: &mut Batch<'_>,
+) -> Result<(), String> {
     let run = match batch.components {
         1 => in_chunks::<L, 1>,
         2 => in_chunks::<L, 2>,
         3 => in_chunks::<L, 3>,
         other => return Err(format!("an element has one to three components, not {other}")),
     };
-    run(law, batch);
+    run(law, elements, batch);
     Ok(())
 }
 
 /// Up to eight directions share one run; more repeat it from the same initial state.
-fn in_chunks<L: Law, const N: usize>(law: &L, batch: &mut Batch<'_>) {
+fn in_chunks<L: Kernel, const N: usize>(law: &L, elements: &[L::Element], batch: &mut Batch<'_>) {
     if batch.directions == 0 {
-        return vectorised::<L, N, 0>(law, batch, 0);
+        return vectorised::<L, N, 0>(law, elements, batch, 0);
     }
     for first in (0..batch.directions).step_by(8) {
         if batch.directions - first <= 4 {
-            vectorised::<L, N, 4>(law, batch, first);
+            vectorised::<L, N, 4>(law, elements, batch, first);
         } else {
-            vectorised::<L, N, 8>(law, batch, first);
+            vectorised::<L, N, 8>(law, elements, batch, first);
         }
     }
 }
 
-fn vectorised<L: Law, const N: usize, const W: usize>(
+fn vectorised<L: Kernel, const N: usize, const W: usize>(
     law: &L,
+    elements: &[L::Element],
     batch: &mut Batch<'_>,
     first: usize,
 ) {
     #[cfg(target_arch = "x86_64")]
     if is_x86_feature_detected!("avx2") {
         #[target_feature(enable = "avx2")]
-        fn wide<L: Law, const N: usize, const W: usize>(
+        fn wide<L: Kernel, const N: usize, const W: usize>(
             law: &L,
+            elements: &[L::Element],
             batch: &mut Batch<'_>,
             first: usize,
         ) {
-            run::<L, N, W>(law, batch, first);
+            run::<L, N, W>(law, elements, batch, first);
         }
         // SAFETY: the processor has just been seen to support AVX2.
-        return unsafe { wide::<L, N, W>(law, batch, first) };
+        return unsafe { wide::<L, N, W>(law, elements, batch, first) };
     }
-    run::<L, N, W>(law, batch, first);
+    run::<L, N, W>(law, elements, batch, first);
 }
 
 /// The directions `first..first + W` of arrays whose last index is the direction.
@@ -95,7 +135,12 @@ impl<const W: usize> Lanes<W> {
 }
 
 #[inline(always)]
-fn run<L: Law, const N: usize, const W: usize>(law: &L, batch: &mut Batch<'_>, first: usize) {
+fn run<L: Kernel, const N: usize, const W: usize>(
+    law: &L,
+    elements: &[L::Element],
+    batch: &mut Batch<'_>,
+    first: usize,
+) {
     let lanes = Lanes::<W> { first, directions: batch.directions };
     let steps = batch.steps;
     let size = law.state_size(N);
@@ -114,12 +159,10 @@ fn run<L: Law, const N: usize, const W: usize>(law: &L, batch: &mut Batch<'_>, f
     let forces = batch.force.as_mut_slice();
     let tangents = batch.force_tangents.as_mut_slice();
 
-    let joints: Vec<Joint> = batch.elements.iter().map(|&element| element.into()).collect();
-
     for pass in 0..batch.passes {
         for (step, seeds) in seeds.chunks_exact(N).enumerate() {
             // Elements innermost: their recursions are independent, so the processor overlaps them.
-            for (index, &joint) in joints.iter().enumerate() {
+            for (index, &element) in elements.iter().enumerate() {
                 let row = (index * steps + step) * N;
                 let mut motion = Motion::<Dual<W>, N> {
                     deformation: Vector::zero(),
@@ -132,7 +175,7 @@ fn run<L: Law, const N: usize, const W: usize>(law: &L, batch: &mut Batch<'_>, f
                     motion.velocity[i] = Dual { value: rate, slopes: seed[1] }
                         + Dual { value: 0.0, slopes: speed } * rate;
                 }
-                let force = law.force(joint, &motion, &mut state[index * size..][..size]);
+                let force = law.force(element, &motion, &mut state[index * size..][..size]);
                 if pass + 1 == batch.passes {
                     for i in 0..N {
                         forces[row + i] = force[i].value;

@@ -1,7 +1,8 @@
 //! Turns a [`Law`] into the object that crosses the boundary. For hosts and [`export_law!`].
 
 use crate::abi::{Batch, BoxedLaw, Configuration, Element, LawInfo, LawObject, Plugin, PluginRef};
-use crate::{Description, Law, batch};
+use crate::batch::{self, OfJoint};
+use crate::{Description, Joint, Law};
 use abi_stable::library::{__call_root_module_loader, CheckTypeLayout};
 use abi_stable::prefix_type::PrefixTypeTrait;
 use abi_stable::sabi_trait::TD_Opaque;
@@ -70,12 +71,15 @@ where
     }
 
     fn respond(&self, mut batch: Batch<'_>) -> RResult<(), RString> {
-        caught(|| batch::respond(&(self.new)(&batch.parameters), &mut batch))
+        caught(|| {
+            let joints: Vec<Joint> = batch.elements.iter().map(|&element| element.into()).collect();
+            batch::respond(&OfJoint((self.new)(&batch.parameters)), &joints, &mut batch)
+        })
     }
 }
 
 /// A panic that reached the boundary would end the host, so it crosses as an error.
-fn caught<T>(call: impl FnOnce() -> Result<T, String>) -> RResult<T, RString> {
+pub(crate) fn caught<T>(call: impl FnOnce() -> Result<T, String>) -> RResult<T, RString> {
     let result = catch_unwind(AssertUnwindSafe(call)).unwrap_or_else(|payload| {
         let text = payload.downcast_ref::<String>().map(String::as_str);
         let text = text.or(payload.downcast_ref::<&str>().copied());

@@ -1,7 +1,8 @@
 //! Write a joint law for jointbench.
 //!
 //! Implement [`Law`] and hand it to [`export_law!`]. The law is written once, over a generic
-//! [`Real`], and its tangents and state sensitivities follow by automatic differentiation.
+//! [`Real`], and its tangents and state sensitivities follow by automatic differentiation. For
+//! contact between faces, implement [`ContactLaw`] and hand it to [`export_contact_law!`].
 //!
 //! ```
 //! use jointbench_plugin_api::{Description, Joint, Law, Motion, Real, Vector, export_law};
@@ -33,6 +34,11 @@
 #[doc(hidden)]
 pub mod abi;
 mod batch;
+mod contact;
+#[doc(hidden)]
+pub mod contact_abi;
+#[doc(hidden)]
+pub mod contact_export;
 mod dual;
 #[doc(hidden)]
 pub mod export;
@@ -42,6 +48,7 @@ mod real;
 pub mod sources;
 mod vector;
 
+pub use contact::{ContactForce, ContactLaw, ContactMotion, ContactPoint};
 pub use law::{Description, Joint, Law, Motion};
 pub use real::Real;
 pub use vector::Vector;

@@ -18,6 +18,8 @@ pub(crate) struct JointStepper<'a> {
     block_starts: Vec<usize>,
     /// The deformation at the last three committed steps, the latest first.
     pub past: [Vec<f64>; 3],
+    /// The deformation of the last trial.
+    attempted: Vec<f64>,
     /// Of the last trial: s = g - k d, and ∂s/∂d with each block transposed.
     pub forces: Vec<f64>,
     pub tangent: BlockDiagonal,
@@ -76,6 +78,7 @@ impl<'a> JointStepper<'a> {
             groups: groups.collect::<Result<_>>()?,
             block_starts,
             past: std::array::from_fn(|_| rest.clone()),
+            attempted: rest.clone(),
             forces: rest,
             tangent,
         })
@@ -83,6 +86,7 @@ impl<'a> JointStepper<'a> {
 
     /// Finds the forces and the tangent for a step that ends at `deformation`.
     pub fn attempt(&mut self, deformation: &[f64]) -> Result<()> {
+        self.attempted.copy_from_slice(deformation);
         for index in 0..self.groups.len() {
             self.try_group(index, deformation)?;
             self.subtract_linear_springs(index, deformation);
@@ -154,8 +158,27 @@ impl<'a> JointStepper<'a> {
         Ok(())
     }
 
-    #[cfg(test)]
-    pub fn committed_state(&self, group: usize) -> &[f64] {
-        &self.groups[group].committed
+    /// g of the last trial.
+    pub fn whole_forces(&self) -> Vec<f64> {
+        let mut forces: Vec<f64> =
+            self.joints.row_stiffnesses().iter().zip(&self.attempted).map(|(k, d)| k * d).collect();
+        for state in &self.groups {
+            for (&row, &force) in state.rows.iter().zip(&state.trial.force) {
+                forces[row] = force;
+            }
+        }
+        forces
+    }
+
+    /// What each element remembers.
+    pub fn committed_states(&self) -> Vec<Vec<f64>> {
+        let mut states = vec![Vec::new(); self.joints.elements.len()];
+        for (group, state) in self.joints.groups.iter().zip(&self.groups) {
+            let size = group.law.state_size;
+            for (position, member) in group.members.iter().enumerate() {
+                states[member.index] = state.committed[position * size..][..size].to_vec();
+            }
+        }
+        states
     }
 }

@@ -1,6 +1,7 @@
 //! Follows modes by their shapes from one model to a changed one, even on another mesh.
 
 use super::modal;
+use super::preload::Preloading;
 use crate::error::Result;
 use crate::fe::geometry::{GLOBAL, Point};
 use crate::fe::locate::locate;
@@ -9,7 +10,6 @@ use crate::numerics::assignment::best_assignment;
 use crate::numerics::eigen::{Eigenpairs, Wanted};
 use crate::numerics::{Complex, sparse};
 use crate::progress::Progress;
-use crate::system::{Instruments, System};
 use faer::Mat;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
@@ -19,7 +19,8 @@ const SAMPLES: usize = 200;
 /// A changed model is searched up to this many times the highest tracked eigenvalue, as modes move.
 const SEARCH_MARGIN: f64 = 1.2;
 
-pub(crate) struct Tracker {
+pub(crate) struct Tracker<'a> {
+    preloading: &'a Preloading<'a>,
     /// Where shapes are read, each point with the name of its part.
     samples: Vec<(Point, String)>,
     /// Of the tracked modes in the reference model.
@@ -42,9 +43,14 @@ pub(crate) struct Station {
     pub doubt: Option<String>,
 }
 
-impl Tracker {
+impl<'a> Tracker<'a> {
     /// Tracks the first `count` elastic modes of `reference`.
-    pub fn new(reference: &Model, count: usize, progress: &Progress) -> Result<Self> {
+    pub fn new(
+        reference: &Model,
+        count: usize,
+        preloading: &'a Preloading<'a>,
+        progress: &Progress,
+    ) -> Result<Self> {
         // An odd stride does not fall into step with the rows of a regular mesh.
         let stride = (reference.elements.len() / SAMPLES) | 1;
         let mut samples = Vec::new();
@@ -52,7 +58,7 @@ impl Tracker {
             let part = reference.property_of(element).part.clone();
             samples.push((element.centre(&reference.nodes), part));
         }
-        let mut tracker = Self { samples, shapes: Vec::new(), highest_eigenvalue: 0.0 };
+        let mut tracker = Self { preloading, samples, shapes: Vec::new(), highest_eigenvalue: 0.0 };
         let (modes, shapes) = tracker.sampled_modes(reference, Wanted::lowest(count), progress)?;
         tracker.shapes = shapes
             .iter()
@@ -71,7 +77,7 @@ impl Tracker {
         wanted: Wanted,
         progress: &Progress,
     ) -> Result<(Eigenpairs, Vec<Vec<f64>>)> {
-        let system = System::from_model(model, &Instruments::default())?;
+        let system = self.preloading.system_of(model)?;
         let modes = modal::pencil(&system)?.lowest(wanted, progress)?;
         let translation_rows = |(point, part): &(Point, String)| {
             locate(model, *point, Some(part))

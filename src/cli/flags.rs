@@ -244,8 +244,8 @@ impl Overrides for Response {
 pub(super) struct CaseAndKind {
     #[command(flatten)]
     case: Case,
-    /// Free vibration (periodic), or forced in quadrature as by a phase-locked loop
-    #[arg(long, value_parser = ["periodic", "phase-resonance"])]
+    /// Free vibration (periodic), forced in quadrature as by a phase-locked loop, or from one static loading
+    #[arg(long, value_parser = ["periodic", "phase-resonance", "quasi-static"])]
     kind: Option<String>,
 }
 

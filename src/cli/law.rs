@@ -31,6 +31,9 @@ enum Command {
         /// The crate's folder [default: NAME]
         #[arg(value_name = "DIR")]
         folder: Option<PathBuf>,
+        /// A law of contact between faces, in place of one for fasteners
+        #[arg(long)]
+        contact: bool,
     },
     /// Test a law's derivatives, physics and declared properties
     Check(check::Arguments),
@@ -42,8 +45,8 @@ impl Runnable for Arguments {
     fn run(&self, common: &Common) -> Result<Passed> {
         match &self.command {
             Command::List { input } => list(input.as_deref(), common),
-            Command::New { name, folder } => {
-                create(name, folder.as_deref().unwrap_or(Path::new(name)), common)
+            Command::New { name, folder, contact } => {
+                create(name, folder.as_deref().unwrap_or(Path::new(name)), *contact, common)
             }
             Command::Check(arguments) => check::run(arguments, common),
         }
@@ -106,14 +109,15 @@ fn described(law: &JointLaw) -> Value {
         "summary": law.info.summary.as_str(),
         "parameters": parameters.collect::<Value>(),
         "components": [law.info.fewest_components, law.info.most_components],
+        "contact": law.is_of_contact(),
         "odd": law.is_odd(),
         "smooth": law.is_smooth(),
         "rate_dependent": law.is_rate_dependent(),
     })
 }
 
-fn create(name: &str, folder: &Path, common: &Common) -> Result<Passed> {
-    let library = scaffold::write(name, folder)?.display().to_string();
+fn create(name: &str, folder: &Path, is_of_contact: bool, common: &Common) -> Result<Passed> {
+    let library = scaffold::write(name, folder, is_of_contact)?.display().to_string();
     let [source, manifest] = ["src/lib.rs", "Cargo.toml"].map(|file| folder.join(file));
     if common.json {
         print_json(
@@ -123,7 +127,8 @@ fn create(name: &str, folder: &Path, common: &Common) -> Result<Passed> {
         print(&format!("Wrote the law `{name}`. Edit {}, then:\n", source.display()));
         print(&format!("  cargo build --release --manifest-path {}", manifest.display()));
         print(&format!("  jointbench law check {library}"));
-        print(&format!("  jointbench frf --plugin {library} --law {name}"));
+        let session = if is_of_contact { " SESSION" } else { "" };
+        print(&format!("  jointbench frf{session} --plugin {library} --law {name}"));
     }
     Ok(true)
 }

@@ -1,5 +1,6 @@
 //! The sparse matrices of a model, before constraints.
 
+use super::contact::ContactPoint;
 use super::dof;
 use super::element::Element;
 use super::geometry::GLOBAL;
@@ -12,9 +13,11 @@ use rayon::prelude::*;
 /// Elements are computed in parallel this many at a time, which bounds the memory.
 const BATCH: usize = 256;
 
+/// With every contact point closed and stuck.
 pub(crate) fn stiffness(model: &Model) -> Result<Sparse> {
     let of_elements = assemble_elements(model, |element| element.stiffness(&model.nodes))?;
-    let springs = connector_springs(model, |connector| connector.stiffness);
+    let mut springs = connector_springs(model, |connector| connector.stiffness);
+    springs.extend(model.contacts.iter().flat_map(ContactPoint::springs));
     Ok(sum(of_elements, assemble_discrete(model, springs, model.direct.stiffness.clone())))
 }
 

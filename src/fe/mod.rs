@@ -7,6 +7,7 @@ pub(crate) mod assembly;
 pub(crate) mod beam;
 pub(crate) mod cell;
 pub(crate) mod constraints;
+pub(crate) mod contact;
 pub(crate) mod dof;
 pub(crate) mod element;
 pub(crate) mod fit;

@@ -1,5 +1,6 @@
 //! A meshed structure, whether built from patches or read from a deck.
 
+use super::contact::ContactPoint;
 use super::dof;
 use super::element::{Element, MassForm, Property};
 use super::geometry::{self, Axes, Point};
@@ -19,6 +20,9 @@ pub(crate) struct Model {
     pub elements: Vec<Arc<dyn Element>>,
     pub properties: Vec<Property>,
     pub connectors: Vec<Connector>,
+    pub contacts: Vec<ContactPoint>,
+    /// The forces that act before any vibration.
+    pub static_loads: Row,
     pub masses: Vec<PointMass>,
     pub direct: DirectEntries,
     /// Each combination is held at zero. Its first degree of freedom is eliminated if it can be.
@@ -67,6 +71,8 @@ pub(crate) fn add_outer_product(
 #[derive(Clone, Debug)]
 pub(crate) struct Connector {
     pub group: String,
+    /// What the user knows it by: its id in a deck, or else its place in its group from 1.
+    pub number: u64,
     pub node: usize,
     /// `None` is the ground.
     pub other: Option<usize>,
@@ -82,6 +88,8 @@ pub(crate) struct Connector {
     pub rows: Option<Arc<[Row; 6]>>,
     /// Whether its slip and its bending rotation follow the joint law.
     pub is_joint: bool,
+    /// Of a bolt: the tension to which its third spring is tightened.
+    pub preload: Option<f64>,
 }
 
 impl Connector {

@@ -25,7 +25,8 @@ pub(crate) enum Kind {
     Modulus,
     Thickness,
     Density,
-    /// log10 of a joint group's translational stiffness; the rotational one keeps its ratio.
+    /// log10 of a joint group's translational stiffness, or of a contact's normal one. The others
+    /// keep their ratios to it.
     LogStiffness,
 }
 
@@ -58,6 +59,7 @@ impl Parameter {
         let Some(quantity) = self.quantity() else {
             part.elements.clear();
             part.connectors.retain(|connector| self.has_group(&connector.group));
+            part.contacts.retain(|point| self.has_group(&point.group));
             self.scale_connectors(&mut part, std::f64::consts::LN_10);
             return Ok([assembly::stiffness(&part)?, assembly::mass(&part)?]);
         };
@@ -122,6 +124,9 @@ impl Parameter {
             if self.has_group(&connector.group) {
                 connector.stiffness = connector.stiffness.map(|stiffness| stiffness * factor);
             }
+        }
+        for point in model.contacts.iter_mut().filter(|point| self.has_group(&point.group)) {
+            vector::scale(&mut point.stiffness, factor);
         }
     }
 }

@@ -1,6 +1,7 @@
 //! A model in other units, taken to SI.
 
 use super::cell::Topology;
+use super::contact::ContactPoint;
 use super::dof;
 use super::element::{Element, ElementPoint, MassForm, Scaling, Sheet};
 use super::geometry::{self, Point};
@@ -43,6 +44,17 @@ impl Units {
     fn row(self, row: &Row, component: usize) -> Row {
         let unit = self.of_motion(component);
         row.iter().map(|&(dof, weight)| (dof, weight * (unit / self.of_motion(dof)))).collect()
+    }
+
+    fn contact(self, point: &ContactPoint) -> ContactPoint {
+        ContactPoint {
+            rows: point.rows.iter().map(|row| self.row(row, 0)).collect(),
+            stiffness: point.stiffness.map(|stiffness| stiffness * self.force / self.length),
+            gap: point.gap * self.length,
+            area: point.area.map(|area| area * self.length * self.length),
+            place: point.place.map(|(at, normal)| (geometry::times(at, self.length), normal)),
+            ..point.clone()
+        }
     }
 
     fn connector(self, connector: &Connector) -> Connector {
@@ -92,6 +104,9 @@ impl Model {
                 .iter()
                 .map(|connector| units.connector(connector))
                 .collect(),
+            contacts: self.contacts.iter().map(|point| units.contact(point)).collect(),
+            // They come from the session, once the model is in SI.
+            static_loads: Row::new(),
             masses: self.masses.iter().map(point_mass).collect(),
             direct: DirectEntries {
                 stiffness: entries(&self.direct.stiffness, units.of_energy()),

@@ -5,7 +5,7 @@ use elf::endian::LittleEndian;
 use elf::file::{Class, FileHeader};
 use elf::parse::ParseAt;
 use elf::segment::ProgramHeader;
-use jointbench_plugin_api::abi::VERSION_SYMBOL;
+use jointbench_plugin_api::{abi, contact_abi};
 
 pub(super) const FOREIGN: &str =
     "is a library but not a jointbench plugin; export its law with `export_law!`";
@@ -27,7 +27,8 @@ pub(super) fn screen(bytes: &[u8]) -> Result<(), &'static str> {
     } else if !OTHER_FORMATS.iter().any(|magic| bytes.starts_with(magic)) {
         return Err(JUNK);
     }
-    let is_plugin = bytes.windows(VERSION_SYMBOL.len()).any(|window| window == VERSION_SYMBOL);
+    let has_symbol = |symbol: &[u8]| bytes.windows(symbol.len()).any(|window| window == symbol);
+    let is_plugin = has_symbol(abi::VERSION_SYMBOL) || has_symbol(contact_abi::VERSION_SYMBOL);
     if is_plugin { Ok(()) } else { Err(FOREIGN) }
 }
 

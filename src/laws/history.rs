@@ -1,12 +1,14 @@
 //! One element driven through one motion: the experiment behind previews and checks.
 
-use super::{BoundLaw, Drive, Element, Response, Seeds};
+use super::{BoundLaw, ContactElement, Drive, Element, Elements, Response, Seeds};
 use crate::error::Result;
 use std::f64::consts::TAU;
 
 #[derive(Clone)]
 pub(super) struct History {
     pub element: Element,
+    /// Under a contact law.
+    pub contact: Option<ContactElement>,
     pub time_step: f64,
     /// How often the motion is run through; the force is that of the last time.
     pub passes: usize,
@@ -33,7 +35,15 @@ impl History {
     /// A sequence of deformations, each reached with no velocity.
     pub fn at_rest(element: Element, deformation: Vec<f64>, time_step: f64) -> Self {
         let velocity = vec![0.0; deformation.len()];
-        Self { element, time_step, passes: 1, deformation, velocity }
+        Self { element, contact: None, time_step, passes: 1, deformation, velocity }
+    }
+
+    /// The same motion of a contact point, about this much `closure`.
+    pub fn of_contact(mut self, contact: ContactElement, components: usize, closure: f64) -> Self {
+        for normal in self.deformation.iter_mut().step_by(components) {
+            *normal += closure;
+        }
+        Self { contact: Some(contact), ..self }
     }
 
     pub fn repeated(self, passes: usize) -> Self {
@@ -46,7 +56,7 @@ impl History {
 
     /// The response of a joint that was never loaded.
     pub fn respond(&self, law: &BoundLaw, seeds: Seeds<'_>) -> Result<Response> {
-        let elements = &[self.element];
+        let elements = &Elements { contacts: Vec::from_iter(self.contact), ..self.element.into() };
         let mut response = Response {
             state: law.initial_state(elements)?,
             state_tangents: vec![0.0; law.state_size * seeds.directions],

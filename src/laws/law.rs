@@ -4,14 +4,21 @@ use super::{crash_guard, description};
 use crate::error::{Error, Result, suggest};
 use abi_stable::std_types::{RResult, RString};
 use jointbench_plugin_api::abi::{self, Batch, BoxedLaw, Configuration, Element, LawInfo};
+use jointbench_plugin_api::contact_abi::{BoxedContactLaw, ContactElement};
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
 /// The most numbers that one element may remember.
 const MOST_STATES: usize = 100_000;
 
+/// Each kind of law has an entry point of its own.
+pub(crate) enum Object {
+    Joint(BoxedLaw),
+    Contact(BoxedContactLaw),
+}
+
 pub(crate) struct JointLaw {
-    object: BoxedLaw,
+    object: Object,
     pub info: LawInfo,
     /// "built-in", "formula", or the path of the library.
     pub source: String,
@@ -22,12 +29,12 @@ pub(crate) struct JointLaw {
 }
 
 impl JointLaw {
-    pub fn new(object: BoxedLaw, source: String, fingerprint: String) -> Result<Arc<Self>> {
+    pub fn new(object: Object, source: String, fingerprint: String) -> Result<Arc<Self>> {
         Self::described(object, source, fingerprint, None)
     }
 
     pub(super) fn of_plugin(
-        object: BoxedLaw,
+        object: Object,
         path: &'static str,
         fingerprint: String,
     ) -> Result<Arc<Self>> {
@@ -35,12 +42,15 @@ impl JointLaw {
     }
 
     fn described(
-        object: BoxedLaw,
+        object: Object,
         source: String,
         fingerprint: String,
         plugin: Option<&'static str>,
     ) -> Result<Arc<Self>> {
-        let answer = crash_guard::blaming(plugin, || object.info());
+        let answer = crash_guard::blaming(plugin, || match &object {
+            Object::Joint(law) => law.info(),
+            Object::Contact(law) => law.info(),
+        });
         let info = answer.into_result().map_err(|cause| {
             let cause = description::one_line(&cause);
             Error::input(format!("the plugin {source} could not describe its law: {cause}"))
@@ -55,6 +65,10 @@ impl JointLaw {
         &self.info.name
     }
 
+    pub fn is_of_contact(&self) -> bool {
+        matches!(self.object, Object::Contact(_))
+    }
+
     pub fn is_plugin(&self) -> bool {
         self.plugin.is_some()
     }
@@ -64,11 +78,11 @@ impl JointLaw {
     }
 
     pub fn is_odd(&self) -> bool {
-        self.info.traits & abi::ODD != 0
+        self.info.traits & abi::ODD != 0 && !self.is_of_contact()
     }
 
     pub fn is_smooth(&self) -> bool {
-        self.info.traits & abi::SMOOTH != 0
+        self.info.traits & abi::SMOOTH != 0 && !self.is_of_contact()
     }
 
     /// Every parameter in the law's order: as in `values`, or else its default.
@@ -112,8 +126,10 @@ impl JointLaw {
             )));
         }
         let parameters = self.parameters(values)?;
-        let Configuration { state_size, linear_range } =
-            self.call(|law| law.configure(parameters.as_slice().into(), components))?;
+        let Configuration { state_size, linear_range } = self.call(|object| match object {
+            Object::Joint(law) => law.configure(parameters.as_slice().into(), components),
+            Object::Contact(law) => law.configure(parameters.as_slice().into(), components),
+        })?;
         if linear_range.is_nan() || linear_range < 0.0 {
             return Err(self.fault(&format!("its linear range is {linear_range} knees")));
         }
@@ -125,7 +141,7 @@ impl JointLaw {
         Ok(BoundLaw { law: self.clone(), parameters, components, state_size, linear_range })
     }
 
-    fn call<T>(&self, method: impl FnOnce(&BoxedLaw) -> RResult<T, RString>) -> Result<T> {
+    fn call<T>(&self, method: impl FnOnce(&Object) -> RResult<T, RString>) -> Result<T> {
         let answer = crash_guard::blaming(self.plugin, || method(&self.object));
         answer.into_result().map_err(|cause| self.fault(&cause))
     }
@@ -151,10 +167,24 @@ pub(crate) struct BoundLaw {
     pub linear_range: f64,
 }
 
+/// What a law is told of some elements.
+#[derive(Clone, Default)]
+pub(crate) struct Elements {
+    pub scales: Vec<Element>,
+    /// One for each of those under a contact law, and otherwise none.
+    pub contacts: Vec<ContactElement>,
+}
+
+impl From<Element> for Elements {
+    fn from(element: Element) -> Self {
+        Self { scales: vec![element], contacts: Vec::new() }
+    }
+}
+
 /// The histories that elements are driven through. Layouts are those of [`Batch`].
 #[derive(Clone, Copy)]
 pub(crate) struct Drive<'a> {
-    pub elements: &'a [Element],
+    pub elements: &'a Elements,
     pub steps: usize,
     pub passes: usize,
     pub time_step: f64,
@@ -183,12 +213,19 @@ pub(crate) struct Response {
 }
 
 impl BoundLaw {
-    pub fn initial_state(&self, elements: &[Element]) -> Result<Vec<f64>> {
-        let mut state = vec![0.0; elements.len() * self.state_size];
+    pub fn initial_state(&self, elements: &Elements) -> Result<Vec<f64>> {
+        let Elements { scales, contacts } = elements;
+        let mut state = vec![0.0; scales.len() * self.state_size];
         if !state.is_empty() {
             let parameters = self.parameters.as_slice().into();
-            self.law.call(|law| {
-                law.initial_state(parameters, elements.into(), state.as_mut_slice().into())
+            let filled = state.as_mut_slice().into();
+            self.law.call(|object| match object {
+                Object::Joint(law) => {
+                    law.initial_state(parameters, scales.as_slice().into(), filled)
+                }
+                Object::Contact(law) => {
+                    law.initial_state(parameters, contacts.as_slice().into(), filled)
+                }
             })?;
         }
         Ok(state)
@@ -205,7 +242,7 @@ impl BoundLaw {
         let batch = Batch {
             parameters: self.parameters.as_slice().into(),
             components: self.components,
-            elements: drive.elements.into(),
+            elements: drive.elements.scales.as_slice().into(),
             steps: drive.steps,
             passes: drive.passes,
             time_step: drive.time_step,
@@ -220,11 +257,14 @@ impl BoundLaw {
             state_tangents: response.state_tangents.as_mut_slice().into(),
             force_tangents: response.force_tangents.as_mut_slice().into(),
         };
-        self.law.call(|law| law.respond(batch))?;
+        self.law.call(|object| match object {
+            Object::Joint(law) => law.respond(batch),
+            Object::Contact(law) => law.respond(drive.elements.contacts.as_slice().into(), batch),
+        })?;
         let Some(row) = response.force.iter().position(|force| !force.is_finite()) else {
             return Ok(());
         };
-        let element = drive.elements[row / (drive.steps * self.components)];
+        let element = drive.elements.scales[row / (drive.steps * self.components)];
         let knees = drive.deformation[row] / element.knee;
         Err(self.law.fault(&format!(
             "it returned a force of {} at a deformation of {knees:.3e} knees",

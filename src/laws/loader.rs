@@ -3,10 +3,11 @@
 // Loading native code cannot be checked by the compiler.
 #![allow(unsafe_code)]
 
-use super::{JointLaw, binary, crash_guard};
+use super::{JointLaw, Object, binary, crash_guard};
 use crate::error::{Error, Result};
-use abi_stable::library::{AbiHeaderRef, ROOT_MODULE_LOADER_NAME_WITH_NUL};
-use jointbench_plugin_api::abi::{PluginRef, VERSION, VERSION_SYMBOL};
+use abi_stable::library::{AbiHeaderRef, ROOT_MODULE_LOADER_NAME_WITH_NUL, RootModule};
+use jointbench_plugin_api::abi::{self, PluginRef};
+use jointbench_plugin_api::contact_abi::{self, ContactPluginRef};
 use libloading::Library;
 use std::collections::{BTreeMap, BTreeSet};
 use std::error::Error as _;
@@ -16,7 +17,35 @@ use std::sync::{Arc, Mutex, PoisonError};
 use tempfile::TempPath;
 
 /// By fingerprint. Nothing can be unloaded, so each binary is opened once in a process.
-static OPENED: Mutex<BTreeMap<String, Result<PluginRef, String>>> = Mutex::new(BTreeMap::new());
+static OPENED: Mutex<BTreeMap<String, Result<EntryPoints, String>>> = Mutex::new(BTreeMap::new());
+
+/// A library has one of them, or both.
+#[derive(Clone, Copy)]
+struct EntryPoints {
+    joint: Option<PluginRef>,
+    contact: Option<ContactPluginRef>,
+}
+
+/// The symbols of one entry point, and the version that this program has of it.
+struct Interface {
+    name: &'static str,
+    version: u32,
+    version_symbol: &'static [u8],
+    header_symbol: &'static [u8],
+}
+
+const OF_JOINTS: Interface = Interface {
+    name: "plugin ABI",
+    version: abi::VERSION,
+    version_symbol: abi::VERSION_SYMBOL,
+    header_symbol: ROOT_MODULE_LOADER_NAME_WITH_NUL.as_bytes(),
+};
+const OF_CONTACT: Interface = Interface {
+    name: "contact ABI",
+    version: contact_abi::VERSION,
+    version_symbol: contact_abi::VERSION_SYMBOL,
+    header_symbol: contact_abi::HEADER_SYMBOL,
+};
 
 /// The laws of the library that is at `path` now.
 pub(super) fn load(path: &Path) -> Result<Vec<Arc<JointLaw>>> {
@@ -29,11 +58,12 @@ pub(super) fn load(path: &Path) -> Result<Vec<Arc<JointLaw>>> {
         if !opened.contains_key(&fingerprint) {
             binary::screen(&bytes)?;
             let library = open_copy(&bytes, &fingerprint)?;
-            opened.insert(fingerprint.clone(), root_module(library));
+            opened.insert(fingerprint.clone(), entry_points(library));
         }
-        let plugin = opened[&fingerprint].clone()?;
-        let list_laws = plugin.laws();
-        Ok(list_laws())
+        let EntryPoints { joint, contact } = opened[&fingerprint].clone()?;
+        let of_joints = joint.into_iter().flat_map(|plugin| plugin.laws()()).map(Object::Joint);
+        let of_contact = contact.into_iter().flat_map(|plugin| plugin.laws()());
+        Ok(Vec::from_iter(of_joints.chain(of_contact.map(Object::Contact))))
     });
     let objects = objects.map_err(fault)?;
     if objects.is_empty() {
@@ -111,20 +141,33 @@ fn open_resolved(path: &Path) -> Result<Library, libloading::Error> {
     }
 }
 
-fn root_module(library: &'static Library) -> Result<PluginRef, String> {
-    // SAFETY: in every version of the ABI this symbol is a `u32`.
-    let version = unsafe { library.get::<*const u32>(VERSION_SYMBOL).map(|symbol| **symbol) };
-    let version = version.map_err(|_| binary::FOREIGN)?;
+fn entry_points(library: &'static Library) -> Result<EntryPoints, String> {
+    match (root_module(library, OF_JOINTS)?, root_module(library, OF_CONTACT)?) {
+        (None, None) => Err(binary::FOREIGN.into()),
+        (joint, contact) => Ok(EntryPoints { joint, contact }),
+    }
+}
+
+/// `None` if the library does not have this interface.
+fn root_module<M: RootModule>(
+    library: &'static Library,
+    interface: Interface,
+) -> Result<Option<M>, String> {
+    let Interface { name, version: own, version_symbol, header_symbol } = interface;
+    // SAFETY: in every version of either ABI this symbol is a `u32`.
+    let version = unsafe { library.get::<*const u32>(version_symbol).map(|symbol| **symbol) };
+    let Ok(version) = version else { return Ok(None) };
     let advice = "rebuild it with the API that `jointbench law new` writes";
-    if version != VERSION {
+    if version != own {
         return Err(format!(
-            "has version {version} of the plugin ABI and this program has version {VERSION}; {advice}"
+            "has version {version} of the {name} and this program has version {own}; {advice}"
         ));
     }
     // SAFETY: in version 1 this symbol is abi_stable's header, and the library is never unloaded.
-    let header = unsafe { library.get::<AbiHeaderRef>(ROOT_MODULE_LOADER_NAME_WITH_NUL) };
+    let header = unsafe { library.get::<AbiHeaderRef>(header_symbol) };
     let header = *header.map_err(|_| binary::FOREIGN)?;
-    header.upgrade().and_then(|header| header.init_root_module()).map_err(|_| {
-        format!("claims version {VERSION} of the plugin ABI but has other layouts; {advice}")
-    })
+    let module = header.upgrade().and_then(|header| header.init_root_module());
+    module
+        .map(Some)
+        .map_err(|_| format!("claims version {own} of the {name} but has other layouts; {advice}"))
 }

@@ -1,6 +1,6 @@
 //! The laws that a session can name.
 
-use super::{JointLaw, loader};
+use super::{JointLaw, Object, loader};
 use crate::error::{Error, Result, suggest};
 use std::env::consts::DLL_EXTENSION;
 use std::path::{Path, PathBuf};
@@ -24,7 +24,10 @@ enum Origin {
 impl Registry {
     pub fn built_in() -> Self {
         let wrap = |object| JointLaw::new(object, BUILT_IN.into(), String::new()).ok();
-        let laws = jointbench_standard_laws::all().into_iter().filter_map(wrap).collect();
+        let of_joints = jointbench_standard_laws::all().into_iter().map(Object::Joint);
+        let of_contact =
+            jointbench_standard_laws::all_of_contact().into_iter().map(Object::Contact);
+        let laws = of_joints.chain(of_contact).filter_map(wrap).collect();
         Self { laws, watched: Vec::new() }
     }
 
@@ -141,6 +144,12 @@ impl Registry {
         match self.laws.iter_mut().find(|known| known.name() == law.name()) {
             None => self.laws.push(law),
             Some(known) if known.source == BUILT_IN && origin == Origin::Named => *known = law,
+            // Sessions and plugins that are older than contact may have these names for their own laws.
+            Some(known)
+                if known.source == BUILT_IN && known.is_of_contact() && !law.is_of_contact() =>
+            {
+                *known = law
+            }
             Some(known) => {
                 return Err(Error::input(format!(
                     "the law `{}` ({}) has the name of another ({}); rename it",

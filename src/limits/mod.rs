@@ -7,6 +7,8 @@ use crate::error::{Error, Result};
 pub(crate) const MOST_DOFS: usize = 3_000_000;
 /// Components of all joint elements together; a shell fastener has four.
 pub(crate) const MOST_JOINT_COMPONENTS: usize = 16_000;
+/// The preload factorises a full matrix with three rows for each.
+pub(crate) const MOST_CONTACT_POINTS: usize = 2_000;
 pub(crate) const MOST_SENSORS: usize = 1_000;
 pub(crate) const MOST_MODES: usize = 600;
 pub(crate) const MOST_HARMONICS: usize = 32;

@@ -65,6 +65,11 @@ impl<T: ComplexField> Lu<T> {
         Self { factors, order, inverse_order }
     }
 
+    /// A⁻¹ load
+    pub fn solve_one(&self, load: &[T]) -> Vec<T> {
+        self.solve(Mat::from_fn(load.len(), 1, |row, _| load[row].clone())).col_as_slice(0).to_vec()
+    }
+
     /// A⁻¹ loads. Not finite if the matrix is singular.
     pub fn solve(&self, mut loads: Mat<T>) -> Mat<T> {
         let size = self.order.len();

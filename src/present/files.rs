@@ -209,7 +209,7 @@ fn slip_vtk(response: &Response, point: &Point) -> String {
 fn joints_csv(elements: &[JointElement], knees: Option<&[f64]>) -> String {
     let row = |(index, element): (usize, &JointElement)| {
         let coordinate = |axis: usize| element.position.map(|position| position[axis]);
-        let stiffness = Some(element.stiffness.reference());
+        let stiffness = Some(element.nominal_stiffness(0));
         let knee = knees.map(|knees| knees[index]);
         let numbers = [stiffness, knee, coordinate(0), coordinate(1), coordinate(2)];
         let names = [

@@ -69,7 +69,7 @@ pub(super) fn reference(reference: &Reference) -> Value {
         "joint_energy_share": reference.joint_energy_share,
         "knees_per_newton": reference.knees_per_newton,
         "damping_basis_error": reference.basis_error,
-        "knees": { "slip": knee(JointKind::Slip), "rotation": knee(JointKind::Rotation) },
+        "knees": { "slip": knee(JointKind::Slip), "rotation": knee(JointKind::Rotation), "contact": knee(JointKind::Contact) },
     })
 }
 

@@ -108,6 +108,8 @@ pub(crate) enum Symbol {
     Label(String),
     /// A disc whose area, from 0 to 1, carries a value; and the character that stands for it.
     Disc(f64, char),
+    /// Covers what is nearer to it than to any other tile, out to this distance.
+    Tile(f64, char),
     /// A short line along a unit vector, as that is seen.
     Direction(Spot),
     /// Only in the workbench.

@@ -12,7 +12,7 @@ const DEPTH_ALLOWANCE: f64 = 1.0;
 pub(crate) struct Window {
     pub size: [usize; 2],
     centre: Spot,
-    pixels_per_metre: f64,
+    pub pixels_per_metre: f64,
 }
 
 impl Window {

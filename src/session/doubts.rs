@@ -139,6 +139,11 @@ fn connect_nodes(model: &Model) -> Vec<usize> {
     for connector in &model.connectors {
         join(connector.node, connector.other.unwrap_or(ground));
     }
+    for point in &model.contacts {
+        let nodes: BTreeSet<usize> = dof::nodes_of(&point.rows[0]).collect();
+        let anchor = nodes.last().copied().filter(|_| nodes.len() > 1).unwrap_or(ground);
+        nodes.into_iter().for_each(|node| join(node, anchor));
+    }
     for &(row, column, _) in &model.direct.stiffness {
         join(dof::node(row), dof::node(column));
     }

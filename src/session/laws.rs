@@ -1,7 +1,7 @@
 //! A session's laws: its formulas, and which law and parameters each joint element gets.
 
 use super::Session;
-use super::schema::{LawOverride, LawParameters, LawTable};
+use super::schema::{LawOverride, LawParameters, LawTable, StateTable};
 use crate::error::{Error, Result, suggest};
 use crate::laws::formula::{self, Definition, Part, Rule, State};
 use crate::laws::{BoundLaw, JointLaw, Registry};
@@ -37,6 +37,21 @@ impl Recipe {
                 && entry.kind.is_none_or(|kind| kind == element.kind)
         };
         match self.entries.iter().rfind(applies) {
+            Some(Entry { law: Some(law), .. })
+                if law.is_of_contact() != element.contact.is_some() =>
+            {
+                let name = law.name();
+                let group = &element.group;
+                Err(Error::input(if law.is_of_contact() {
+                    format!(
+                        "`{name}` is a contact law, and `{group}` are fasteners; name a joint law, and set a contact's `law` in its own table"
+                    )
+                } else {
+                    format!(
+                        "`{name}` is a law of fasteners, and `{group}` is a contact; name a contact law, such as `coulomb`"
+                    )
+                }))
+            }
             Some(Entry { law: Some(law), parameters, .. }) => {
                 law.bind(parameters, element.rows.len()).map(Some)
             }
@@ -61,15 +76,24 @@ pub(crate) fn constituents(session: &Session, name: &str) -> BTreeSet<String> {
     others.chain([base]).map(str::to_owned).collect()
 }
 
-/// The laws of the registry that the session's branches are made of.
+/// The laws of the registry that the session's branches and contacts are made of.
 pub(crate) fn used(session: &Session) -> BTreeSet<String> {
-    session.data.frf.laws.iter().flat_map(|law| constituents(session, law)).collect()
+    let of_contacts = session.data.contacts.values().flat_map(|table| &table.law);
+    session
+        .data
+        .frf
+        .laws
+        .iter()
+        .chain(of_contacts)
+        .flat_map(|law| constituents(session, law))
+        .collect()
 }
 
 /// Compiles the session's formulas into `registry`.
 pub(crate) fn add_formulas(session: &Session, registry: &mut Registry) -> Result<()> {
     for (name, table) in &session.data.laws {
         let key = format!("laws.{name}");
+        let table = &with_usual_friction(table);
         let Some(force) = &table.force else {
             if table.states.is_empty() {
                 continue;
@@ -87,6 +111,7 @@ pub(crate) fn add_formulas(session: &Session, registry: &mut Registry) -> Result
             let place = match error.part {
                 Part::Definition => key.clone(),
                 Part::Force => format!("{key}.force"),
+                Part::Normal => format!("{key}.normal"),
                 Part::State(index) => format!("{key}.states.{index}"),
             };
             session.fault(&place, error.to_string())
@@ -94,6 +119,17 @@ pub(crate) fn add_formulas(session: &Session, registry: &mut Registry) -> Result
         registry.add(law).map_err(|error| session.blame(&key, error))?;
     }
     Ok(())
+}
+
+/// A contact law that gives only its normal force has elastic Coulomb friction.
+fn with_usual_friction(table: &LawTable) -> LawTable {
+    if table.normal.is_none() || table.force.is_some() || !table.states.is_empty() {
+        return table.clone();
+    }
+    let update = Some("clamp(slider + dd, knee)".into());
+    let slider =
+        StateTable { name: "slider".into(), initial: Default::default(), update, rate: None };
+    LawTable { force: Some("k*slider".into()), states: vec![slider], ..table.clone() }
 }
 
 fn definition(session: &Session, name: &str, force: &str, table: &LawTable) -> Result<Definition> {
@@ -110,7 +146,13 @@ fn definition(session: &Session, name: &str, force: &str, table: &LawTable) -> R
         states.push(State { name: state.name.clone(), initial: state.initial.0, rule });
     }
     let parameters = values_of(&table.parameters).collect();
-    Ok(Definition { name: name.to_owned(), parameters, force: force.to_owned(), states })
+    Ok(Definition {
+        name: name.to_owned(),
+        parameters,
+        force: force.to_owned(),
+        normal: table.normal.clone(),
+        states,
+    })
 }
 
 fn values_of(parameters: &LawParameters) -> impl Iterator<Item = (String, f64)> {
@@ -214,6 +256,7 @@ fn overriding_entry(
     let groups = &session.data.joints;
     if let Some(group) = &change.group
         && !groups.contains_key(group)
+        && !session.data.contacts.contains_key(group)
     {
         let advice = suggest(group, groups.keys());
         return Err(session.fault(key, format!("there is no joint group `{group}`; {advice}")));

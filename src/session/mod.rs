@@ -25,12 +25,13 @@ use toml_edit::Value;
 
 const WINGBOX: &str = include_str!("../../sessions/wingbox.toml");
 /// What `init` can write; the first is its default.
-pub(crate) const EXAMPLES: [(&str, &str); 5] = [
+pub(crate) const EXAMPLES: [(&str, &str); 6] = [
     ("lap-joint", include_str!("../../sessions/lap-joint.toml")),
     ("wingbox", WINGBOX),
     ("duffing", include_str!("../../sessions/duffing.toml")),
     ("friction-oscillator", include_str!("../../sessions/friction-oscillator.toml")),
     ("absorber", include_str!("../../sessions/absorber.toml")),
+    ("brake-reuss", include_str!("../../sessions/brake-reuss.toml")),
 ];
 /// In bytes. A longer file is data that was opened by mistake, or belongs in a file of its own.
 const LARGEST_FILE: u64 = 4 << 20;

@@ -51,6 +51,23 @@ const STIFFNESS: Units = &[
     ("MN/m", 1e6),
     ("lbf/in", POUND_FORCE / INCH),
 ];
+const STIFFNESS_PER_AREA: Units = &[
+    ("N/m3", 1.0),
+    ("Pa/m", 1.0),
+    ("N/mm3", 1e9),
+    ("MPa/mm", 1e9),
+    ("MPa/um", 1e12),
+    ("kPa/mm", 1e6),
+    ("psi/in", PSI / INCH),
+    ("lbf/in3", PSI / INCH),
+];
+const TORQUE: Units = &[
+    ("Nm", 1.0),
+    ("Nmm", 1e-3),
+    ("kNm", 1e3),
+    ("lbfin", POUND_FORCE * INCH),
+    ("lbfft", 12.0 * POUND_FORCE * INCH),
+];
 const TORSION: Units =
     &[("Nm/rad", 1.0), ("Nmm/rad", 1e-3), ("kNm/rad", 1e3), ("lbfin/rad", POUND_FORCE * INCH)];
 const ANGLE: Units = &[("rad", 1.0), ("mrad", 1e-3), ("urad", 1e-6), ("deg", PI / 180.0)];
@@ -186,6 +203,8 @@ quantities! {
     Mass: "a mass of zero or more", [MASS], |value| value >= 0.0;
     Inertia: "a moment of inertia of zero or more", [INERTIA], |value| value >= 0.0;
     Force: "a positive force", [FORCE], |value| value > 0.0;
+    SignedForce: "a force", [FORCE], |_| true;
+    Torque: "a positive torque", [TORQUE], |value| value > 0.0;
     Frequency: "a positive frequency", [FREQUENCY], |value| value > 0.0;
     Stiffness: "a positive stiffness", [STIFFNESS], |value| value > 0.0;
     Torsion: "a rotational stiffness of zero or more", [TORSION], |value| value >= 0.0;
@@ -215,24 +234,45 @@ impl Level {
 
 impl<'de> Deserialize<'de> for Level {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        const KINDS: [Units; 4] = [FORCE, LENGTH, VELOCITY, ACCELERATION];
-        let typed = toml::Value::deserialize(deserializer)?;
-        let reader = Reader {
-            what: "a positive force or motion",
-            units: &KINDS,
-            is_allowed: |value| value > 0.0,
-        };
-        let spelled = typed
-            .as_str()
-            .and_then(|text| split_number(text.trim()))
-            .map(|(_, unit)| plain_spelling(unit));
-        let has_unit =
-            |units: &&Units| units.iter().any(|(name, _)| Some(*name) == spelled.as_deref());
-        let unit = KINDS.iter().find(has_unit).map(|units| units[0].0);
-        let value =
-            typed.deserialize_any(reader).map_err(|error| de::Error::custom(error.message()))?;
+        let kinds = &[FORCE, LENGTH, VELOCITY, ACCELERATION];
+        let (value, unit) = of_several_kinds(deserializer, "a positive force or motion", kinds)?;
         Ok(Self { value, unit })
     }
+}
+
+/// Of one contact point, or for each area of an interface. The contact's other keys say which.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+pub(crate) struct ContactStiffness {
+    pub value: f64,
+    /// `None` if it was typed with no unit.
+    pub is_per_area: Option<bool>,
+}
+
+impl<'de> Deserialize<'de> for ContactStiffness {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let kinds = &[STIFFNESS, STIFFNESS_PER_AREA];
+        let (value, unit) = of_several_kinds(deserializer, "a positive stiffness", kinds)?;
+        Ok(Self { value, is_per_area: unit.map(|unit| unit != STIFFNESS[0].0) })
+    }
+}
+
+/// A positive value, and the SI unit of the kind that it was typed as.
+fn of_several_kinds<'de, D: Deserializer<'de>>(
+    deserializer: D,
+    what: &'static str,
+    kinds: &'static [Units],
+) -> Result<(f64, Option<&'static str>), D::Error> {
+    let typed = toml::Value::deserialize(deserializer)?;
+    let reader = Reader { what, units: kinds, is_allowed: |value| value > 0.0 };
+    let spelled = typed
+        .as_str()
+        .and_then(|text| split_number(text.trim()))
+        .map(|(_, unit)| plain_spelling(unit));
+    let has_unit = |units: &&Units| units.iter().any(|(name, _)| Some(*name) == spelled.as_deref());
+    let unit = kinds.iter().find(has_unit).map(|units| units[0].0);
+    let value =
+        typed.deserialize_any(reader).map_err(|error| de::Error::custom(error.message()))?;
+    Ok((value, unit))
 }
 
 pub(crate) fn point(coordinates: [Coordinate; 3]) -> [f64; 3] {

@@ -8,6 +8,7 @@ use crate::limits::{MOST_JOINT_COMPONENTS, MOST_SENSORS};
 const MOST_PATCHES: usize = 1_000;
 const MOST_BEAMS: usize = 1_000;
 const MOST_BLOCKS: usize = 200;
+const MOST_BOLTS: usize = 200;
 const MOST_FORCES: usize = 1_000;
 const MOST_DAMPERS: usize = 1_000;
 const MOST_PARAMETERS: usize = 200;
@@ -22,6 +23,7 @@ fn check(data: &Schema) -> Checked {
     check_source(data)?;
     check_counts(data)?;
     check_load(data)?;
+    check_joints(data)?;
     data.check_settings()?;
     for (index, table) in data.parameters.iter().enumerate() {
         let is_rising = table.bounds.is_none_or(|[low, high]| low.0 <= high.0);
@@ -78,6 +80,43 @@ fn check_source(data: &Schema) -> Checked {
     Ok(())
 }
 
+fn check_joints(data: &Schema) -> Checked {
+    for (name, group) in &data.joints {
+        group.check(&format!("joints.{name}"))?;
+    }
+    let advice =
+        "imported matrices have no faces; use `links`, and `static_loads` for the clamping";
+    for (index, row) in data.bolts.iter().enumerate() {
+        let key = format!("bolts.{index}");
+        require(data.has_geometry(), &key, advice)?;
+        row.check(&key)?;
+    }
+    for (name, table) in &data.contacts {
+        let key = format!("contacts.{name}");
+        let has_faces = table.between.is_some();
+        require(!has_faces || data.has_geometry(), &format!("{key}.between"), advice)?;
+        require(
+            !data.joints.contains_key(name),
+            &key,
+            "a joint group has this name too; rename one",
+        )?;
+        let has_links = !table.links.is_empty() || table.area.is_some();
+        require(
+            !(has_faces && has_links),
+            &key,
+            "a contact `between` parts has no `links` or `area`; remove them",
+        )?;
+        let searches =
+            table.direction.is_some() || table.within.is_some() || table.gap_from_mesh.is_some();
+        require(
+            has_faces || !searches,
+            &key,
+            "`direction`, `within` and `gap_from_mesh` apply to a contact `between` parts; remove them",
+        )?;
+    }
+    Ok(())
+}
+
 /// The load is one force, or several, or a moving base.
 fn check_load(data: &Schema) -> Checked {
     let loads = [data.force.is_some(), !data.forces.is_empty(), data.base.is_some()];
@@ -105,7 +144,11 @@ fn check_counts(data: &Schema) -> Checked {
     let segments: usize = data.sections.iter().map(|section| section.profile.len().max(3)).sum();
     let fasteners =
         data.fasteners.iter().fold(0_usize, |sum, row| sum.saturating_add(row.count.unwrap_or(1)));
+    let bolts =
+        data.bolts.iter().fold(0_usize, |sum, row| sum.saturating_add(row.count.unwrap_or(1)));
     let totals = [
+        ("bolts", bolts, MOST_BOLTS),
+        ("static_loads", data.static_loads.len(), MOST_FORCES),
         ("patches", data.patches.len() + segments, MOST_PATCHES),
         ("beams", data.beams.len(), MOST_BEAMS),
         ("blocks", data.blocks.len(), MOST_BLOCKS),

@@ -10,7 +10,8 @@ use crate::analysis::harmonic::{
     Alternating, FreeVibration, Nonlinearity, PhaseResonance, Problem,
 };
 use crate::analysis::joints::JointLaws;
-use crate::analysis::receptance::{self, DirectReceptance};
+use crate::analysis::quasi_static;
+use crate::analysis::receptance::{self, DirectReceptance, ModalData};
 use crate::analysis::reduction::basis;
 use crate::error::Result;
 use crate::numerics::failure::optional;
@@ -18,6 +19,7 @@ use crate::numerics::vector;
 use crate::progress::Progress;
 use crate::session::schema::{BackboneKind, Fastening};
 use serde::{Deserialize, Serialize};
+use std::ops::Range;
 use std::sync::Arc;
 
 /// A backbone has no sharp peak to resolve, so its steps are longer than a response's.
@@ -52,7 +54,12 @@ pub(crate) struct NonlinearMode {
 
 pub(crate) const BACKBONES: Step<BackboneJob> = Step {
     name: "backbones",
-    jobs: |study| only_if(study.session.data.is_nonlinear(), BackboneJob::all(study)),
+    jobs: |study| {
+        only_if(
+            study.session.data.is_nonlinear(),
+            BackboneJob::with_companions(study, BackboneJob::all(study)),
+        )
+    },
 };
 
 impl Planned for BackboneJob {
@@ -65,6 +72,26 @@ impl BackboneJob {
         study
             .laws_and_modes()
             .map(|(law, mode)| Self { law: law.to_owned(), mode, kind: None })
+            .collect()
+    }
+
+    pub fn kind_in(&self, study: &Study) -> BackboneKind {
+        self.kind.unwrap_or(study.session.data.backbone.kind)
+    }
+
+    /// For a quasi-static backbone, the periodic one that it is shown beside.
+    pub fn companion(&self, study: &Study) -> Option<Self> {
+        // Under the key that the periodic backbone has on its own, where the session asks for that.
+        let kind =
+            Some(BackboneKind::Periodic).filter(|&own| own != study.session.data.backbone.kind);
+        (self.kind_in(study) == BackboneKind::QuasiStatic).then(|| Self { kind, ..self.clone() })
+    }
+
+    /// Each followed by its companion.
+    pub fn with_companions(study: &Study, jobs: Vec<Self>) -> Vec<Self> {
+        jobs.into_iter()
+            .flat_map(|job| [Some(job.clone()), job.companion(study)])
+            .flatten()
             .collect()
     }
 
@@ -101,6 +128,9 @@ impl Job for BackboneJob {
     ) -> Result<NonlinearMode> {
         let joints = study.joint_laws(&*self.condensed(study, progress)?, &self.law)?;
         let tracing = Tracing { study, job: self, joints: &joints, progress, on_partial };
+        if self.kind_in(study) == BackboneKind::QuasiStatic {
+            return tracing.quasi_static();
+        }
         let mut result = tracing.with_harmonics(&study.harmonics(&joints))?;
         while let Some(more) =
             study.more_harmonics(&result.harmonics, result.truncation_error, &joints)
@@ -127,22 +157,60 @@ struct Tracing<'a> {
 }
 
 impl Tracing<'_> {
+    /// `elements` are the rows of each.
+    fn sweep<'e>(
+        &self,
+        data: &ModalData,
+        mode: usize,
+        reference: &Reference,
+        elements: &'e [Range<usize>],
+    ) -> Result<AmplitudeSweep<'e>> {
+        let settings = &self.study.session.data;
+        let column = data.column(mode)?;
+        let at_knee = basis::modes_at_knee(data, column + 1, self.joints).coordinates[mode - 1];
+        Ok(AmplitudeSweep {
+            mode: column,
+            omega: data.eigenvalues[column].sqrt(),
+            damping: data.damping[column],
+            coordinates: settings.backbone.knees.map(|knees| knees.0 * at_knee),
+            sensor: reference.resonance.sensor,
+            step: STEP_FACTOR * settings.frf.step.0,
+            elements,
+        })
+    }
+
+    fn quasi_static(&self) -> Result<NonlinearMode> {
+        let &Self { study, job, joints, progress, .. } = self;
+        let condensed = job.condensed(study, progress)?;
+        let reference = study.reference(&condensed, joints, job.mode, None, progress)?;
+        let elements: Vec<_> = joints.elements.iter().map(|own| own.rows.clone()).collect();
+        let sweep = self.sweep(&condensed.data, job.mode, &reference, &elements)?;
+        Ok(NonlinearMode {
+            job: job.clone(),
+            backbone: quasi_static::trace(&condensed.data, joints, sweep, progress)?,
+            reference,
+            kind: BackboneKind::QuasiStatic,
+            harmonics: vec![1],
+            truncation_error: None,
+        })
+    }
+
     fn with_harmonics(&self, harmonics: &[usize]) -> Result<NonlinearMode> {
         let &Self { study, job, joints, progress, .. } = self;
         let settings = &study.session.data.frf;
-        let kind = job.kind.unwrap_or(study.session.data.backbone.kind);
+        let kind = job.kind_in(study);
         let condensed = study.condensed_for_harmonics(job.mode, 0.0, 0, harmonics, progress)?;
         let data = &condensed.data;
         let reference = study.reference(&condensed, joints, job.mode, None, progress)?;
-        let mode = match kind {
-            BackboneKind::Periodic => job.mode,
-            BackboneKind::PhaseResonance => {
-                node_lines::best_twin(data, job.mode, reference.resonance.sensor)?
-            }
+        let is_forced = kind == BackboneKind::PhaseResonance;
+        let mode = if is_forced {
+            node_lines::best_twin(data, job.mode, reference.resonance.sensor)?
+        } else {
+            job.mode
         };
         let column = data.column(mode)?;
         let mut direct = None;
-        if condensed.is_direct && kind == BackboneKind::Periodic {
+        if condensed.is_direct && !is_forced {
             let system = study.system(Fastening::Compliant, progress)?;
             direct = Some(receptance::from_solves(
                 DirectReceptance::new(system, data.zeros).following(column, progress)?,
@@ -152,16 +220,7 @@ impl Tracing<'_> {
         let finer =
             Alternating::new(joints, harmonics::finer(&fourier, joints), settings.warm_up_cycles);
         let alternating = Alternating::new(joints, fourier, settings.warm_up_cycles);
-        let at_knee = basis::modes_at_knee(data, column + 1, joints).coordinates[mode - 1];
-        let sweep = AmplitudeSweep {
-            mode: column,
-            omega: data.eigenvalues[column].sqrt(),
-            damping: data.damping[column],
-            coordinates: study.session.data.backbone.knees.map(|knees| knees.0 * at_knee),
-            sensor: reference.resonance.sensor,
-            step: STEP_FACTOR * settings.step.0,
-            elements: &alternating.layout().blocks,
-        };
+        let sweep = self.sweep(data, mode, &reference, &alternating.layout().blocks)?;
         let problem = Problem {
             receptance: direct.as_ref().unwrap_or(&condensed.receptance).as_ref(),
             nonlinearity: &alternating,
@@ -178,22 +237,21 @@ impl Tracing<'_> {
             harmonics: harmonics.to_vec(),
             truncation_error: None,
         };
-        match kind {
-            BackboneKind::Periodic => self.follow(&mut result, problems, sweep, |problem| {
+        if is_forced {
+            study.require_moving_sensor(data, &result.reference, job.mode)?;
+            study.require_driving_load(data, mode)?;
+            let ports = data.port_layout();
+            let reading = data.shapes[(ports.sensor(sweep.sensor), column)]
+                * data.shapes[(ports.load(), column)].signum();
+            // Its force changes faster than the amplitude where the joints start to slip.
+            let sweep = AmplitudeSweep { step: settings.step.0, ..sweep };
+            self.follow(&mut result, problems, sweep, |problem| {
+                PhaseResonance::new(problem, sweep, reading)
+            })?;
+        } else {
+            self.follow(&mut result, problems, sweep, |problem| {
                 FreeVibration::new(problem, sweep)
-            })?,
-            BackboneKind::PhaseResonance => {
-                study.require_moving_sensor(data, &result.reference, job.mode)?;
-                study.require_driving_load(data, mode)?;
-                let ports = data.port_layout();
-                let reading = data.shapes[(ports.sensor(sweep.sensor), column)]
-                    * data.shapes[(ports.load(), column)].signum();
-                // Its force changes faster than the amplitude where the joints start to slip.
-                let sweep = AmplitudeSweep { step: settings.step.0, ..sweep };
-                self.follow(&mut result, problems, sweep, |problem| {
-                    PhaseResonance::new(problem, sweep, reading)
-                })?;
-            }
+            })?;
         }
         let beyond = beyond_the_modes(&result.backbone, harmonics[harmonics.len() - 1], &condensed);
         result.backbone.warnings.extend(beyond);

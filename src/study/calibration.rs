@@ -66,7 +66,9 @@ impl Study {
         let (targets, notes) = self.targets(&instrumentation)?;
         let nominal = || {
             let model = structure.model(&nominal_values(structure), data.model.fasteners);
-            System::from_model(&model, &structure.instruments)
+            let mut system = System::from_model(&model, &structure.instruments)?;
+            self.preloading(&progress.silent()).apply(&mut system)?;
+            Ok(system)
         };
         let correlator = Correlator::new(targets, data.calibration.pairing, nominal, progress)
             .map_err(|error| self.session.blame("measured", error))?;
@@ -171,7 +173,9 @@ impl Job for CalibrationJob {
         let structure = study.require_structure("calibrate")?;
         let (correlator, notes) = study.correlator(&structure, progress)?;
         let model_at = |values: &[f64]| structure.model(values, data.model.fasteners);
+        let quiet = progress.silent();
         let updating = Updating {
+            preloading: &study.preloading(&quiet),
             model_at: &model_at,
             parameters: &structure.parameters,
             correlator: &correlator,

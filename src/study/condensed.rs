@@ -2,16 +2,16 @@
 
 use super::{Job, Key, Study, key};
 use crate::analysis::joints::JointLaws;
-use crate::analysis::linear;
 use crate::analysis::receptance::{self, DirectReceptance, ModalData, Receptance};
 use crate::error::{Error, Result};
 use crate::numerics::eigen::Wanted;
-use crate::numerics::{hertz, radians, sparse, vector};
+use crate::numerics::{hertz, radians, sparse};
 use crate::progress::Progress;
 use crate::session::schema::Fastening;
-use crate::system::{JointDamping, JointElement, JointKind, System};
+use crate::system::{JointDamping, JointElement, System};
+use faer::Mat;
 use serde::{Deserialize, Serialize};
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 use std::time::Instant;
 
 /// Of what is stored here. Raising it calls for raising that of every nonlinear job.
@@ -34,8 +34,6 @@ const FEWEST_HARMONICS: usize = 3;
 const ACCEPTED_CUTOFF_SHARE: f64 = 0.7;
 /// A force whose every weight on the unknowns is below this is carried by the supports.
 const NEGLIGIBLE_LOAD_WEIGHT: f64 = 1e-9;
-/// A derived knee no larger is rounding: the mode does not deform the joints in that way.
-const NEGLIGIBLE_KNEE: f64 = 1e-25;
 
 /// Which modes the receptance keeps: `count` elastic ones, all up to `factor` times the frequency
 /// of the last of those, and all below `below_hz`.
@@ -59,6 +57,13 @@ pub(crate) struct Condensed {
     /// Modes above this are in the remainder; `None` if there are none.
     pub cutoff_hz: Option<f64>,
     pub setup_seconds: f64,
+    static_flexibility: OnceLock<Arc<Mat<f64>>>,
+}
+
+impl Condensed {
+    fn static_flexibility(&self) -> Arc<Mat<f64>> {
+        self.static_flexibility.get_or_init(|| Arc::new(self.data.static_flexibility())).clone()
+    }
 }
 
 /// The part of a [`Condensed`] that is kept in the store.
@@ -174,6 +179,7 @@ impl Study {
                 across_joints,
                 cutoff_hz,
                 setup_seconds,
+                static_flexibility: OnceLock::new(),
             })
         })
     }
@@ -198,7 +204,7 @@ impl Study {
         let started = Instant::now();
         let system = self.system(Fastening::Compliant, progress)?;
         if system.joints.is_empty() {
-            let message = "the model has no joints to make nonlinear; add a group under `[joints]` and its fasteners, properties or links";
+            let message = "the model has no joints to make nonlinear; add a group under `[joints]` and its fasteners, properties or links, or a contact";
             return Err(Error::input(message).in_file(&self.session.name));
         }
         let mut load = sparse::row(&system.ports, system.port_layout().load());
@@ -234,12 +240,6 @@ impl Study {
         })
     }
 
-    /// Those that each joint group gives, which the structure's key leaves out.
-    pub(super) fn given_knees(&self) -> Vec<Key> {
-        let groups = self.session.data.joints.values();
-        groups.map(|group| key!(slip = group.slip_knee, rotation = group.rotation_knee)).collect()
-    }
-
     /// Of the linear model and the knees.
     fn joints_key(&self) -> Key {
         let data = &self.session.data;
@@ -266,59 +266,16 @@ impl Study {
         ))
     }
 
-    /// As given, or else the largest deformation of each kind in the linear model at resonance.
-    fn knees(&self, condensed: &Condensed) -> Result<Vec<f64>> {
-        let elements = &condensed.elements;
-        if let Some(knees) = elements.iter().map(|element| self.given_knee(element)).collect() {
-            return Ok(knees);
-        }
-        let derived = self.derived_knees(condensed)?;
-        let knee = |element: &JointElement| {
-            let kind = element.kind;
-            match self.given_knee(element) {
-                Some(given) => Ok(given),
-                None if derived[kind as usize] > NEGLIGIBLE_KNEE => Ok(derived[kind as usize]),
-                None => {
-                    let message = format!(
-                        "the force causes no {kind} in the joints at that mode, so it sets no knee for it; give `{kind}_knee` in each joint group"
-                    );
-                    Err(self.session.fault("knees", message))
-                }
-            }
-        };
-        elements.iter().map(knee).collect()
-    }
-
-    fn given_knee(&self, element: &JointElement) -> Option<f64> {
-        let group = self.session.data.joints.get(&element.group)?;
-        match element.kind {
-            JointKind::Slip => group.slip_knee.map(|knee| knee.0),
-            JointKind::Rotation => group.rotation_knee.map(|knee| knee.0),
-        }
-    }
-
-    /// The largest slip and the largest rotation under `knees.force`, at resonance of `knees.mode`.
-    fn derived_knees(&self, condensed: &Condensed) -> Result<[f64; 2]> {
-        let settings = &self.session.data.knees;
-        let Condensed { data, elements, receptance, .. } = condensed;
-        let column =
-            data.column(settings.mode).map_err(|error| self.session.blame("knees.mode", error))?;
-        linear::require_damping(data.damping_ratio(column))?;
-        let omega = data.eigenvalues[column].sqrt();
-        // One newton, or what gives the base an acceleration of 1 m/s².
-        let usual_level = data.base.as_ref().map_or(1.0, |base| base.load(omega).recip());
-        let level = settings.force.map_or(usual_level, |level| level.value);
-        let per_level = linear::joint_deformations(elements, receptance.as_ref(), omega)?;
-        Ok([JointKind::Slip, JointKind::Rotation].map(|kind| {
-            let of_kind =
-                elements.iter().zip(&per_level).filter(|(element, _)| element.kind == kind);
-            level * vector::maximum(of_kind.map(|(_, &deformation)| deformation))
-        }))
-    }
-
     pub fn joint_laws(&self, condensed: &Condensed, law: &str) -> Result<JointLaws> {
         let recipe = self.recipe(law)?;
-        JointLaws::new(&condensed.elements, self.knees(condensed)?, |element| recipe.bind(element))
+        self.check_branch_law(law)?;
+        let bind = |element: &JointElement| match element.contact {
+            Some(_) => self.bind_contact(element),
+            None => recipe.bind(element),
+        };
+        let joints = JointLaws::new(&condensed.elements, self.knees(condensed)?, bind)?;
+        let coupling = joints.have_contact().then(|| condensed.static_flexibility());
+        Ok(JointLaws { coupling, ..joints })
     }
 }
 

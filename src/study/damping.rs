@@ -37,9 +37,7 @@ impl Study {
         self.add_rayleigh_damping(system, progress)?;
         system.damping.across_joints.retardation_time =
             system.damping.proportional.retardation_time();
-        if !self.session.data.damping.across_joints {
-            system.remove_damping_across_joints();
-        }
+        system.confine_damping(self.session.data.damping.across_joints);
         self.add_modal_damping(system, dashpots.as_ref(), progress)
     }
 

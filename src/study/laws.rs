@@ -7,6 +7,11 @@ use std::collections::{BTreeMap, BTreeSet};
 
 impl Study {
     pub fn recipe(&self, law: &str) -> Result<Recipe> {
+        self.require_loaded(law)?;
+        laws::recipe(&self.session, &self.registry, law, "frf.laws")
+    }
+
+    pub(super) fn require_loaded(&self, law: &str) -> Result<()> {
         let constituents = laws::constituents(&self.session, law);
         if let Some(absent) = constituents.iter().find(|law| self.is_absent_plugin(law)) {
             let has_library = !self.session.plugin_paths().is_empty();
@@ -16,7 +21,7 @@ impl Study {
             );
             return Err(self.session.fault("frf.laws", message));
         }
-        laws::recipe(&self.session, &self.registry, law, "frf.laws")
+        Ok(())
     }
 
     /// Fails for the first of the session's laws that cannot be evaluated.
@@ -40,7 +45,8 @@ impl Study {
         let tables = &self.session.data.laws;
         let of_part = |name: String| {
             // The table of a law that is no formula does not apply where that is a part of another.
-            let formula = tables.get(&name).filter(|table| table.force.is_some());
+            let formula =
+                tables.get(&name).filter(|table| table.force.is_some() || table.normal.is_some());
             let part = key!(formula = formula, library = self.fingerprint(&name));
             (name, part)
         };

@@ -3,12 +3,14 @@
 pub(crate) mod backbone;
 pub(crate) mod calibration;
 pub(crate) mod condensed;
+mod contact;
 mod damping;
 pub(crate) mod frf;
 mod harmonics;
 mod held;
 mod job;
 mod key;
+mod knees;
 mod laws;
 mod measured;
 pub(crate) mod measured_frfs;
@@ -17,6 +19,7 @@ mod modal_damping;
 mod node_lines;
 pub(crate) mod outline;
 pub(crate) mod plugins;
+pub(crate) mod preload;
 mod reduced;
 pub(crate) mod reduction;
 pub(crate) mod reference;
@@ -131,9 +134,10 @@ impl Study {
 
     /// Works out what follows from the session and its files.
     fn completed(mut self) -> Result<Self> {
-        self.shape_key = structure::shape_key(&self.session, &self.imports);
         self.registry = self.plugins.clone();
         add_formulas(&self.session, &mut self.registry)?;
+        self.complete_contacts();
+        self.shape_key = structure::shape_key(&self.session, &self.imports, self.contact_key());
         Ok(self)
     }
 
@@ -141,6 +145,7 @@ impl Study {
     /// once the outline is known.
     pub fn doubts(&self) -> Vec<String> {
         let mut doubts = self.run_notes();
+        doubts.extend(self.contact_doubts());
         let strays = strays(&self.session, &self.registry).into_iter();
         doubts.extend(
             strays

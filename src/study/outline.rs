@@ -10,7 +10,7 @@ use crate::progress::Progress;
 use crate::session::build::Structure;
 use crate::session::doubts::doubts;
 use crate::session::schema::Fastening;
-use crate::system::{Probe, System};
+use crate::system::{Probe, System, joint_elements};
 use serde::{Deserialize, Serialize};
 use std::sync::{Arc, OnceLock};
 
@@ -29,6 +29,8 @@ pub(crate) struct Outline {
     pub parts: Vec<String>,
     /// With its group.
     pub fasteners: Vec<(String, Option<Point>)>,
+    #[serde(default)]
+    pub contact_points: usize,
     pub supported_nodes: Vec<usize>,
     pub point_masses: Vec<Point>,
     /// The first of the forces, and the others.
@@ -110,10 +112,13 @@ impl Outline {
     fn of_matrices(study: &Study, system: &System) -> Self {
         let data = &study.session.data;
         let has_force = data.is_excited() && data.base.is_none();
+        let links = system.joints.iter().filter(|element| element.contact.is_none());
         let unplaced = |name: &str| Mark { name: name.into(), place: None };
         Self {
             dofs: system.expansion.rows(),
-            fasteners: system.joints.iter().map(|element| (element.group.clone(), None)).collect(),
+            fasteners: links.map(|element| (element.group.clone(), None)).collect(),
+            contact_points: system.joints.iter().filter(|own| own.contact.is_some()).count(),
+            doubts: study.knee_notes(&system.joints),
             force: has_force.then(|| unplaced("force")),
             sensors: system.sensors.iter().map(|name| unplaced(name)).collect(),
             notes: study.imports.notes().to_vec(),
@@ -134,6 +139,7 @@ impl Outline {
                 .iter()
                 .map(|connector| (connector.group.clone(), Some(connector.point)))
                 .collect(),
+            contact_points: model.contacts.len(),
             supported_nodes: sketch::supports(&model),
             point_masses: model.masses.iter().map(|mass| mass.centre).collect(),
             force: structure.instruments.forces.first().map(mark),
@@ -147,6 +153,7 @@ impl Outline {
             notes: study.imports.notes().to_vec(),
             doubts: [
                 structure.notes.clone(),
+                study.knee_notes(&joint_elements(&model)),
                 doubts(&study.session, &model),
                 held::doubts(&study.session, &model, &structure.instruments),
             ]

@@ -11,7 +11,7 @@ use crate::system::System;
 use std::sync::Arc;
 
 /// Of the structure at nominal parameters, whatever its mesh size.
-pub(super) fn shape_key(session: &Session, imports: &Imports) -> Key {
+pub(super) fn shape_key(session: &Session, imports: &Imports, contact: Option<Key>) -> Key {
     let data = &session.data;
     key!(
         materials = data.materials,
@@ -27,6 +27,7 @@ pub(super) fn shape_key(session: &Session, imports: &Imports) -> Key {
         deck = data.deck,
         imported = imports.digests.source,
         joints = data.joints,
+        contact = contact,
         force = data.force,
         forces = (!data.forces.is_empty()).then_some(&data.forces),
         base = data.base,
@@ -83,6 +84,9 @@ impl Study {
                 }
                 _ => self.require_structure("assemble")?.system(fastening)?,
             };
+            self.preloading(progress)
+                .apply(&mut system)
+                .map_err(|error| self.session.blame("contacts", error))?;
             self.add_damping(&mut system, progress)?;
             Ok(system)
         })

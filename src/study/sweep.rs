@@ -120,7 +120,8 @@ impl Job for SweepJob {
             Self::Translational | Self::Rotational => stiffnesses(data, stiffness)?,
         };
         progress.report("sweeping", 0.0)?;
-        let tracker = Tracker::new(&reference, data.sweeps.modes, &quiet)?;
+        let preloading = study.preloading(&quiet);
+        let tracker = Tracker::new(&reference, data.sweeps.modes, &preloading, &quiet)?;
         let model_at = |value: f64| {
             if *self != Self::Mesh {
                 return Ok(with_scaled_joints(&reference, components.clone(), value / stiffness));

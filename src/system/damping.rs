@@ -8,6 +8,7 @@ use super::ProportionalDamping;
 use crate::numerics::sparse::{self, Sparse};
 use crate::numerics::{Complex, vector};
 use serde::{Deserialize, Serialize};
+use std::ops::Range;
 
 /// An entry of C - αM - βK is rounding when its square is below this share of C_ii C_jj.
 const ROUNDING_SQUARED: f64 = 1e-26;
@@ -49,6 +50,9 @@ pub(crate) struct JointDamping {
     pub retardation_time: f64,
     /// η of each row of B.
     pub loss_factors: Vec<f64>,
+    /// The rows of contact points, across which nothing acts.
+    #[serde(default)]
+    pub contact_rows: Range<usize>,
 }
 
 impl ModalCorrection {
@@ -65,6 +69,9 @@ impl ModalCorrection {
 impl JointDamping {
     /// ωβ + η: the damping force of a row of B over its spring force.
     pub fn loss_factor(&self, row: usize, omega: f64) -> f64 {
+        if self.contact_rows.contains(&row) {
+            return 0.0;
+        }
         omega * self.retardation_time + self.loss_factors[row]
     }
 }

@@ -1,12 +1,12 @@
 //! Assembles a finite-element model into a [`System`].
 
 use super::{
-    Damping, Instruments, JointDamping, JointElement, JointKind, JointStiffness,
-    ProportionalDamping, System,
+    Bolt, Damping, Instruments, JointDamping, JointElement, JointKind, JointStiffness,
+    ProportionalDamping, Statics, System,
 };
 use crate::error::{Error, Result};
 use crate::fe::assembly;
-use crate::fe::model::{Model, Singularities, are_alike};
+use crate::fe::model::{Connector, Model, Singularities, are_alike};
 use crate::limits;
 use crate::numerics::sparse::{self, Row, Sparse};
 use crate::numerics::zeros::Rounding;
@@ -18,6 +18,8 @@ const ASSEMBLED: Rounding = Rounding::of_arithmetic(2e-15);
 /// Of a connector's six components, the two across its axis that make each kind of element.
 const COMPONENTS: [(JointKind, [usize; 2]); 2] =
     [(JointKind::Slip, [0, 1]), (JointKind::Rotation, [3, 4])];
+/// The one along its axis.
+const AXIAL: usize = 2;
 
 impl System {
     /// With the model's dashpots, but not its loss factors, which take a second assembly.
@@ -48,7 +50,7 @@ impl System {
         let mut damping = Damping {
             general: assembly::viscous_damping(model),
             hysteretic,
-            across_joints: JointDamping { retardation_time: 0.0, loss_factors },
+            across_joints: JointDamping { loss_factors, ..JointDamping::default() },
             ..Damping::default()
         };
         damping.add_viscous(instruments.damper_matrix(model.dofs()));
@@ -59,6 +61,11 @@ impl System {
             rigid_body_modes: model.rigid_body_modes,
             damping,
             joints: elements,
+            statics: Statics {
+                bolts: bolts(model),
+                loads: model.static_loads.clone(),
+                outcome: None,
+            },
             ports: sparse::from_rows(model.dofs(), &rows),
             base: instruments.moving_base(),
             sensors: instruments.sensor_names(),
@@ -123,6 +130,8 @@ fn joints(model: &Model) -> Joints {
                         rows: rows.len()..rows.len() + components.len(),
                         stiffness: JointStiffness::Isotropic(stiffness),
                         position: Some(joint.point),
+                        fastener: Some(joint.number),
+                        contact: None,
                     });
                     for &component in components {
                         rows.push(model.deformation(joint, component));
@@ -132,5 +141,29 @@ fn joints(model: &Model) -> Joints {
             }
         }
     }
+    for point in &model.contacts {
+        elements.push(JointElement::of_contact(point, rows.len()));
+        rows.extend_from_slice(&point.rows);
+    }
+    loss_factors.resize(rows.len(), model.loss_factor);
     Joints { elements, rows, loss_factors }
+}
+
+/// Without assembling anything.
+pub(crate) fn joint_elements(model: &Model) -> Vec<JointElement> {
+    joints(model).elements
+}
+
+fn bolts(model: &Model) -> Vec<Bolt> {
+    let bolt = |connector: &Connector| {
+        Some(Bolt {
+            preload: connector.preload?,
+            group: connector.group.clone(),
+            number: connector.number,
+            position: connector.point,
+            stretch: model.deformation(connector, AXIAL),
+            stiffness: connector.stiffness[AXIAL],
+        })
+    };
+    model.connectors.iter().filter_map(bolt).collect()
 }

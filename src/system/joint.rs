@@ -1,5 +1,6 @@
 //! The elements of a structure that follow a joint law.
 
+use super::Contact;
 use crate::fe::geometry::Point;
 use crate::numerics::vector;
 use serde::{Deserialize, Serialize};
@@ -12,11 +13,12 @@ pub(crate) enum JointKind {
     #[default]
     Slip,
     Rotation,
+    Contact,
 }
 
 impl fmt::Display for JointKind {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        out.write_str(if *self == Self::Slip { "slip" } else { "rotation" })
+        out.write_str(["slip", "rotation", "contact"][*self as usize])
     }
 }
 
@@ -29,6 +31,11 @@ pub(crate) struct JointElement {
     pub rows: Range<usize>,
     pub stiffness: JointStiffness,
     pub position: Option<Point>,
+    /// The number of the fastener that it belongs to, as the session names that.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub fastener: Option<u64>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub contact: Option<Contact>,
 }
 
 /// The linear stiffness k that K holds for an element.
@@ -48,10 +55,21 @@ impl JointElement {
             rows: 0..components,
             stiffness: JointStiffness::Isotropic(stiffness),
             position: None,
+            fastener: None,
+            contact: None,
         }
     }
 
-    /// One for each of its rows.
+    /// The stiffness that a component's law is given, and that its force is measured by. It is
+    /// what K holds, but at a contact point that may be nothing.
+    pub fn nominal_stiffness(&self, component: usize) -> f64 {
+        match &self.contact {
+            Some(contact) => contact.stiffness[component],
+            None => self.stiffness.of(component),
+        }
+    }
+
+    /// What K holds, for each of its rows.
     pub fn stiffnesses(&self) -> impl Iterator<Item = f64> {
         (0..self.rows.len()).map(|component| self.stiffness.of(component))
     }
@@ -63,11 +81,6 @@ impl JointStiffness {
             Self::Isotropic(stiffness) => *stiffness,
             Self::ByComponent(stiffnesses) => stiffnesses[component],
         }
-    }
-
-    /// What a law that takes one stiffness is given: that of the first component.
-    pub fn reference(&self) -> f64 {
-        self.of(0)
     }
 
     pub fn is_isotropic(&self) -> bool {

@@ -3,6 +3,7 @@
 //! B takes the unknowns u to the joint deformations, and g is the joint law. K holds every joint's
 //! linear stiffness k, so a law adds only its departure from that.
 
+mod contact;
 mod damping;
 mod from_model;
 pub(crate) mod joint;
@@ -10,7 +11,9 @@ mod load;
 mod proportional;
 mod singularities;
 
+pub(crate) use contact::{Bolt, Contact, ContactState, Preload, StaticOutcome, Statics};
 pub(crate) use damping::{Damping, JointDamping, ModalCorrection, ModalTerm};
+pub(crate) use from_model::joint_elements;
 pub(crate) use joint::{JointElement, JointKind, JointStiffness};
 pub(crate) use load::{
     Base, Control, HarmonicLoad, Instruments, Kinematic, MovingBase, PortLayout, Probe,
@@ -18,10 +21,11 @@ pub(crate) use load::{
 pub(crate) use proportional::{DynamicFactors, ProportionalDamping};
 
 use crate::fe::constraints;
-use crate::numerics::Complex;
 use crate::numerics::complex_lu::Combination;
 use crate::numerics::sparse::{self, Row, Sparse};
 use crate::numerics::zeros::Rounding;
+use crate::numerics::{Complex, vector};
+use std::ops::Range;
 
 /// A loss factor far below any real one, for a mode that has only its own term to damp it.
 const REGULARISING_LOSS: f64 = 1e-6;
@@ -35,7 +39,9 @@ pub(crate) struct System {
     /// As the user has given their number; otherwise the eigenvalues decide.
     pub rigid_body_modes: Option<usize>,
     pub damping: Damping,
+    /// Those of contact come last.
     pub joints: Vec<JointElement>,
+    pub statics: Statics,
     /// P, with its rows in the order of [`PortLayout`].
     pub ports: Sparse,
     pub sensors: Vec<String>,
@@ -88,15 +94,45 @@ impl System {
         Combination { matrices, outer_products, regularisation }
     }
 
-    /// Takes βK and the loss factors off the joints' springs: Bᵀ k B is left out of K there.
-    pub fn remove_damping_across_joints(&mut self) {
-        let map = self.joint_map();
-        let stiffnesses = joint::row_stiffnesses(&self.joints);
-        let none = JointDamping { retardation_time: 0.0, loss_factors: vec![0.0; map.rows()] };
-        let removed = std::mem::replace(&mut self.damping.across_joints, none);
-        let viscous: Vec<f64> = stiffnesses.iter().map(|k| -removed.retardation_time * k).collect();
+    /// The rows of B that belong to contact points.
+    pub fn contact_rows(&self) -> Range<usize> {
+        let first = self.joints.iter().find(|element| element.contact.is_some());
+        first.map_or(self.joint_rows(), |element| element.rows.start)..self.joint_rows()
+    }
+
+    /// Gives each contact point its preload, and the stiffnesses that K is to hold for it.
+    pub fn linearise_contacts(&mut self, states: Vec<(Preload, Vec<f64>)>) {
+        let before = joint::row_stiffnesses(&self.joints);
+        let points = self
+            .joints
+            .iter_mut()
+            .filter_map(|element| Some((element.contact.as_mut()?, &mut element.stiffness)));
+        for ((contact, held), (preload, stiffnesses)) in points.zip(states) {
+            contact.preload = Some(preload);
+            *held = JointStiffness::ByComponent(stiffnesses);
+        }
+        let changes = vector::difference(&joint::row_stiffnesses(&self.joints), &before);
+        let change = sparse::weighted_gram(&self.joint_map(), &changes);
+        self.stiffness = sparse::combine(1.0, &self.stiffness, 1.0, &change);
+    }
+
+    /// Takes βK and the loss factors off the springs of the contact points, which may open or
+    /// slip, and unless `damps_fasteners` off all the others: Bᵀ k B is left out of K there.
+    pub fn confine_damping(&mut self, damps_fasteners: bool) {
+        let contact_rows = self.contact_rows();
+        let first = if damps_fasteners { contact_rows.start } else { 0 };
+        let map = self.ports.slice_outer(first..contact_rows.end).to_owned();
+        let stiffnesses = &joint::row_stiffnesses(&self.joints)[first..];
+        let across = &mut self.damping.across_joints;
+        let viscous: Vec<f64> = stiffnesses.iter().map(|k| -across.retardation_time * k).collect();
+        let loss_factors = &mut across.loss_factors[first..];
         let hysteretic: Vec<f64> =
-            stiffnesses.iter().zip(removed.loss_factors).map(|(k, factor)| -factor * k).collect();
+            stiffnesses.iter().zip(&*loss_factors).map(|(k, factor)| -factor * k).collect();
+        loss_factors.fill(0.0);
+        across.contact_rows = contact_rows;
+        if !damps_fasteners {
+            across.retardation_time = 0.0;
+        }
         self.damping.add_viscous(sparse::weighted_gram(&map, &viscous));
         self.damping.add_hysteretic(sparse::weighted_gram(&map, &hysteretic));
     }

@@ -182,11 +182,18 @@ impl Builder<'_> {
         self.field(label, value, Vec::new(), Target::ListKey(key.to_owned()));
     }
 
-    /// The session's laws come first.
+    /// The law of the fasteners; the session's come first. With contact alone it is that contact's.
     pub fn law(&mut self) -> String {
-        let listed = &self.study.session.data.frf.laws;
+        let study = self.study;
+        let listed = &study.session.data.frf.laws;
+        if study.session.data.joints.is_empty()
+            && let Some(contact) = tabs::contact::choose(self)
+        {
+            return study.contact_law(&contact).to_owned();
+        }
         let mut names = listed.clone();
-        names.extend(self.study.law_names().into_iter().filter(|name| !listed.contains(name)));
+        let is_other = |name: &String| !listed.contains(name) && !study.is_contact_law(name);
+        names.extend(study.law_names().into_iter().filter(is_other));
         let index = self.choose("law", Pick::Law, &names);
         names.swap_remove(index)
     }

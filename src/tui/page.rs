@@ -91,6 +91,8 @@ pub(super) enum Pick {
     Integrator,
     Frequency,
     Element,
+    Contact,
+    ContactPoint,
 }
 
 #[derive(Clone)]

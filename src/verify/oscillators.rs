@@ -75,7 +75,7 @@ pub(super) fn law_tangents(bench: &Bench) -> Result<f64> {
             })?;
             stepper.advance(deformation)?;
             let error = vector::difference(&stepper.tangent.values, &numerical);
-            deviations.push(vector::norm(&error) / joints.elements[0].stiffness.reference());
+            deviations.push(vector::norm(&error) / joints.elements[0].nominal_stiffness(0));
         }
     }
     Ok(vector::maximum(deviations))

@@ -92,7 +92,7 @@ pub(super) fn third_jacobian(bench: &Bench) -> Result<f64> {
     for (element, knee) in joints.elements.iter().zip(&joints.knees) {
         let dot =
             |x: &[f64], y: &[f64]| element.rows.clone().map(|row| x[row] * y[row]).sum::<f64>();
-        let factor = 2.0 * element.stiffness.reference() / (knee * knee);
+        let factor = 2.0 * element.nominal_stiffness(0) / (knee * knee);
         for row in element.rows.clone() {
             exact.push(factor * (dot(a, b) * c[row] + dot(b, c) * a[row] + dot(c, a) * b[row]));
         }

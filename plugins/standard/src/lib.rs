@@ -1,21 +1,25 @@
-//! The joint laws that come with jointbench. Each is linked into the program and also builds as
-//! a plugin. All start with the joint's stiffness k and turn at its knee.
+//! The laws that come with jointbench. Each is linked into the program and also builds as a
+//! plugin. The joint laws start with the joint's stiffness k and turn at its knee.
 //!
-//! In every law d is the deformation, g the force, and `retained` the share of k that a fully slipped
+//! In those, d is the deformation, g the force, and `retained` the share of k that a fully slipped
 //! joint keeps.
 
 mod bouc_wen;
+mod contact;
 mod elastic;
 mod iwan;
 mod jenkins;
 
 pub use bouc_wen::BoucWen;
+pub use contact::{Coulomb, Rough};
 pub use elastic::{Bilinear, Cubic, Tanh};
 pub use iwan::Iwan;
 pub use jenkins::Jenkins;
 
 use jointbench_plugin_api::Description;
 use jointbench_plugin_api::abi::BoxedLaw;
+use jointbench_plugin_api::contact_abi::BoxedContactLaw;
+use jointbench_plugin_api::contact_export;
 use jointbench_plugin_api::export::object;
 
 /// Every law of this crate, as the object that a plugin would hand over.
@@ -28,6 +32,11 @@ pub fn all() -> Vec<BoxedLaw> {
         object::<Iwan>(),
         object::<BoucWen>(),
     ]
+}
+
+/// Every contact law of this crate, likewise.
+pub fn all_of_contact() -> Vec<BoxedContactLaw> {
+    vec![contact_export::object::<Coulomb>(), contact_export::object::<Rough>()]
 }
 
 /// An odd law whose first parameter is the share of k that a fully slipped joint keeps.

@@ -9,13 +9,13 @@ mod sensitivity;
 
 pub(crate) use correlation::{Correlation, Correlator, Pairing, Target};
 
+use super::preload::Preloading;
 use crate::error::Result;
 use crate::fe::model::Model;
 use crate::fe::parameter::{Kind, Parameter};
 use crate::numerics::least_squares::{LevenbergMarquardt, principal_directions};
 use crate::numerics::vector;
 use crate::progress::Progress;
-use crate::system::{Instruments, System};
 use faer::Mat;
 use serde::{Deserialize, Serialize};
 
@@ -28,6 +28,7 @@ const STEPS_AHEAD: usize = 4;
 
 pub(crate) struct Updating<'a> {
     pub model_at: &'a (dyn Fn(&[f64]) -> Model + Sync),
+    pub preloading: &'a Preloading<'a>,
     pub parameters: &'a [Parameter],
     pub correlator: &'a Correlator,
     pub mac_weight: f64,
@@ -85,8 +86,17 @@ impl Iterate {
 impl Updating<'_> {
     /// A trial whose squared residual is no less than `to_beat` gets no sensitivities.
     fn evaluate(&self, values: &[f64], to_beat: f64) -> Result<Iterate> {
-        let model = (self.model_at)(values);
-        let system = System::from_model(&model, &Instruments::default())?;
+        let mut model = (self.model_at)(values);
+        let system = self.preloading.system_of(&model)?;
+        // A contact's stiffness acts as far as the preload has closed it.
+        let points = system.joints.iter().filter(|element| element.contact.is_some());
+        for (point, element) in model.contacts.iter_mut().zip(points) {
+            point
+                .stiffness
+                .iter_mut()
+                .zip(element.stiffnesses())
+                .for_each(|(own, held)| *own = held);
+        }
         let solved = self.correlator.solve(&system, &self.progress.silent())?;
         let pairs = &solved.correlation.pairs;
         let frequency_errors = pairs.iter().map(|pair| pair.error_percent() / 100.0);

@@ -164,7 +164,7 @@ impl Alternating {
             let coefficients = &mut forces[self.unknowns_of(member)];
             dense::add_product(
                 MatMut::from_column_major_slice_mut(coefficients, width, components),
-                1.0 / (member.element.stiffness.reference() * member.knee),
+                1.0 / (member.element.nominal_stiffness(0) * member.knee),
                 batch.sampling.analysis.as_ref(),
                 MatRef::from_row_major_slice(history, steps, components),
             );
@@ -183,7 +183,7 @@ impl Alternating {
             values.fill(0.0);
             dense::add_product(
                 MatMut::from_row_major_slice_mut(&mut values, weights.nrows(), columns),
-                1.0 / member.element.stiffness.reference(),
+                1.0 / member.element.nominal_stiffness(0),
                 weights.as_ref(),
                 MatRef::from_row_major_slice(history, sampling.steps, columns),
             );
@@ -206,7 +206,9 @@ impl Alternating {
             self.write_forces(member, row, |force| tangent.by_deformation(force, deformation));
             // Less the linear spring, which the mean's imaginary part never had.
             if !fourier.is_imaginary_part_of_mean(deformation.index) {
-                row[unknown] -= 1.0;
+                let component = deformation.component;
+                row[unknown] -= member.element.stiffness.of(component)
+                    / member.element.nominal_stiffness(component);
             }
         }
     }
@@ -228,12 +230,12 @@ impl Alternating {
 
     /// From forces over the element's reference stiffness to forces over each component's own.
     fn to_units_of_each_component(&self, member: &Member, forces: &mut [f64]) {
-        let stiffness = &member.element.stiffness;
-        if stiffness.is_isotropic() {
+        let element = &member.element;
+        if element.stiffness.is_isotropic() {
             return;
         }
         for (component, row) in forces.chunks_exact_mut(self.layout.fourier.width()).enumerate() {
-            vector::scale(row, stiffness.reference() / stiffness.of(component));
+            vector::scale(row, element.nominal_stiffness(0) / element.nominal_stiffness(component));
         }
     }
 }

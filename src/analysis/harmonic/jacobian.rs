@@ -3,6 +3,7 @@
 //! R is the receptance between the joints, and Q' the block-diagonal tangent of their forces.
 //! GMRES applies the whole of J. Only its preconditioner leaves anything out.
 
+use super::coupled_points::CoupledPoints;
 use super::neighbours::Neighbourhood;
 use super::nonlinearity::Layout;
 use crate::analysis::receptance::{Operator, Product};
@@ -54,6 +55,7 @@ enum Preconditioner<'a> {
     /// Each element's own block of J, inverted and transposed.
     Blocks(BlockDiagonal),
     Band(&'a Neighbourhood, BandedLu),
+    Contact(CoupledPoints),
 }
 
 struct Bordered<'a> {
@@ -188,6 +190,15 @@ impl Jacobian<'_> {
                 return Preconditioner::Band(neighbourhood, factor);
             }
         }
+        if let Some(flexibility) = &self.layout.coupling
+            && std::env::var("PV").as_deref() != Ok("9")
+        {
+            return Preconditioner::Contact(CoupledPoints::new(
+                self.layout,
+                flexibility,
+                self.tangent,
+            ));
+        }
         let mut blocks = self.layout.zero_blocks();
         let elements = self.layout.blocks.iter().zip(self.tangent.blocks());
         for ((rows, (_, _, tangent)), (_, _, block)) in elements.zip(blocks.blocks_mut()) {
@@ -253,6 +264,7 @@ impl Preconditioned for Bordered<'_> {
         let size = self.jacobian.layout.unknowns();
         match &self.preconditioner {
             Preconditioner::Blocks(inverse) => inverse.multiply_transposed(x, y),
+            Preconditioner::Contact(points) => points.solve(&x[..size], &mut y[..size]),
             Preconditioner::Band(neighbourhood, factor) => {
                 neighbourhood
                     .reordered(&x[..size], &mut y[..size], |band| factor.solve_in_place(band))

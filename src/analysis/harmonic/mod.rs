@@ -9,6 +9,8 @@ mod alternating;
 pub(crate) mod backbone;
 mod balance;
 pub(crate) mod branch;
+mod contact_cycle;
+mod coupled_points;
 pub(crate) mod energy_balance;
 mod fold;
 pub(crate) mod fold_tracking;
@@ -28,6 +30,7 @@ mod truncation;
 
 pub(crate) use alternating::Alternating;
 pub(crate) use balance::Problem;
+pub(crate) use contact_cycle::{ContactCycle, contact_cycles};
 pub(crate) use forced::Forced;
 pub(crate) use fourier::Fourier;
 pub(crate) use free_vibration::FreeVibration;

@@ -9,7 +9,9 @@ use crate::error::Result;
 use crate::numerics::dense::BlockDiagonal;
 use crate::numerics::vector;
 use crate::system::PortLayout;
+use faer::Mat;
 use std::ops::Range;
+use std::sync::Arc;
 
 /// The rows that the force acts on, and the units that make them of order one.
 #[derive(Clone)]
@@ -20,6 +22,8 @@ pub(crate) struct Layout {
     /// For each row: the knee, and the stiffness times the knee.
     pub deformation_units: Vec<f64>,
     pub force_units: Vec<f64>,
+    /// As [`JointLaws::coupling`].
+    pub coupling: Option<Arc<Mat<f64>>>,
 }
 
 pub(crate) struct Tangent {
@@ -51,6 +55,7 @@ impl Layout {
             blocks: joints.elements.iter().map(|element| element.rows.clone()).collect(),
             deformation_units: joints.row_knees(),
             force_units: joints.row_knee_forces(),
+            coupling: joints.coupling.clone(),
         }
     }
 
@@ -104,9 +109,15 @@ impl Springs {
         // Linear springs make no higher harmonics, so four samples of the first will do.
         let layout = Layout::of_joints(joints, Fourier::new(&[1], 4));
         let mut blocks = layout.zero_blocks();
-        for ((_, size, block), share) in blocks.blocks_mut().zip(shares) {
-            for diagonal in block.iter_mut().step_by(size + 1) {
-                *diagonal = share - 1.0;
+        let changes: Vec<f64> = shares.iter().map(|share| share - 1.0).collect();
+        let mut of_rows =
+            joints.times_stiffness(&changes).into_iter().zip(joints.row_nominal_stiffnesses());
+        let width = layout.fourier.width();
+        for (_, size, block) in blocks.blocks_mut() {
+            for (row, (change, unit)) in (0..size / width).zip(&mut of_rows) {
+                for unknown in row * width..(row + 1) * width {
+                    block[unknown * (size + 1)] = change / unit;
+                }
             }
         }
         Self { layout, blocks }

@@ -2,15 +2,15 @@
 //! state that it starts from.
 
 use crate::error::Result;
-use crate::laws::{BoundLaw, Drive, Element, Response, Seeds, symmetry};
-use crate::system::JointElement;
+use crate::laws::{BoundLaw, ContactElement, Drive, Element, Elements, Response, Seeds, symmetry};
+use crate::system::{Contact, JointElement, Preload};
 use std::borrow::{Borrow, Cow};
 use std::sync::Arc;
 
 /// A law counts as saturated between this many knees and twice as many.
 const SATURATED_KNEES: f64 = 1e6;
 /// In seconds: so slow a loading that no viscous force is left.
-const SLOW_TIME_STEP: f64 = 1e9;
+pub(crate) const SLOW_TIME_STEP: f64 = 1e9;
 /// A saturated share is rounded to one part in this many, so that a linear law gives exactly 1.
 const SHARE_RESOLUTION: f64 = 1e6;
 
@@ -31,17 +31,6 @@ pub(crate) struct Member {
     pub preload: Option<Preload>,
 }
 
-/// The static equilibrium that an element vibrates about. The solvers measure deformation and
-/// force from it, and so need not know of it.
-#[derive(Clone)]
-pub(crate) struct Preload {
-    /// d₀ and g₀, by component.
-    pub deformation: Vec<f64>,
-    pub force: Vec<f64>,
-    /// What the law remembers of the way there.
-    pub state: Vec<f64>,
-}
-
 /// Histories as `[member][step][component]`, which are run through `passes` times.
 #[derive(Clone, Copy)]
 pub(crate) struct Motion<'a> {
@@ -56,8 +45,14 @@ pub(crate) struct Motion<'a> {
 impl Member {
     /// What the law is told of the element.
     pub fn law_data(&self) -> Element {
-        Element { stiffness: self.element.stiffness.reference(), knee: self.knee }
+        Element { stiffness: self.element.nominal_stiffness(0), knee: self.knee }
     }
+}
+
+/// What a contact law is told of a point. A link has an area of one.
+pub(crate) fn contact_data(element: &JointElement) -> Option<ContactElement> {
+    let &Contact { stiffness, friction, gap, area, .. } = element.contact.as_ref()?;
+    Some(ContactElement { stiffness, friction, gap, area: area.unwrap_or(1.0) })
 }
 
 impl LawGroup {
@@ -79,7 +74,7 @@ impl LawGroup {
     /// The same, by trial.
     pub(super) fn is_found_odd(&self) -> bool {
         // A formula may hold a length or a force of its own, so each knee is tried.
-        let mut trials = law_data(&self.members);
+        let mut trials = law_data(&self.members).scales;
         trials.sort_by(|a, b| a.knee.total_cmp(&b.knee));
         trials.dedup_by_key(|trial| trial.knee);
         !self.is_preloaded() && trials.iter().all(|&trial| symmetry::is_odd(&self.law, trial))
@@ -87,10 +82,12 @@ impl LawGroup {
 
     /// Whether reversing the motion reverses what the law remembers, by trial.
     pub(super) fn has_odd_state(&self) -> bool {
-        self.members
-            .iter()
-            .take(1)
-            .all(|member| symmetry::has_odd_state(&self.law, member.law_data()))
+        !self.law.law.is_of_contact()
+            && self
+                .members
+                .iter()
+                .take(1)
+                .all(|member| symmetry::has_odd_state(&self.law, member.law_data()))
     }
 
     /// Up to this many knees a member's force is exactly k d, so the law need not be asked.
@@ -136,7 +133,11 @@ impl LawGroup {
     }
 
     /// The first member's tangent stiffness far past its knee, as a share of k and at most 1.
+    /// Of a contact point it is that of its slides.
     pub(super) fn saturated_share(&self) -> f64 {
+        if self.law.law.is_of_contact() {
+            return if self.law.components > 1 { 0.0 } else { 1.0 };
+        }
         match self.far_tangent() {
             Ok(share) => (share.clamp(0.0, 1.0) * SHARE_RESOLUTION).round() / SHARE_RESOLUTION,
             // A law that overflows out there hardens.
@@ -165,12 +166,16 @@ impl LawGroup {
         let mut response = Response { state: self.initial_state(first)?, ..Response::default() };
         self.respond(first, motion, Seeds::default(), &mut response)?;
         let rise = response.force[components] - response.force[0];
-        Ok(rise / (first[0].element.stiffness.reference() * stride))
+        Ok(rise / (first[0].element.nominal_stiffness(0) * stride))
     }
 }
 
-fn law_data(members: &[impl Borrow<Member>]) -> Vec<Element> {
-    members.iter().map(|member| member.borrow().law_data()).collect()
+fn law_data(members: &[impl Borrow<Member>]) -> Elements {
+    let members = || members.iter().map(Borrow::borrow);
+    Elements {
+        scales: members().map(Member::law_data).collect(),
+        contacts: members().filter_map(|member| contact_data(&member.element)).collect(),
+    }
 }
 
 /// With each one's position among `members`.

@@ -12,12 +12,14 @@ pub(crate) fn norm_in_knees(deformation: &[f64], knees: &[f64]) -> f64 {
 #[cfg(test)]
 mod tests;
 
-pub(crate) use group::{LawGroup, Member, Motion};
+pub(crate) use group::{LawGroup, Member, Motion, SLOW_TIME_STEP, contact_data};
 
 use crate::error::Result;
 use crate::laws::BoundLaw;
 use crate::numerics::vector;
 use crate::system::{JointElement, joint};
+use faer::Mat;
+use std::sync::Arc;
 
 /// An element in no group stays linear.
 #[derive(Clone)]
@@ -25,10 +27,12 @@ pub(crate) struct JointLaws {
     pub elements: Vec<JointElement>,
     pub knees: Vec<f64>,
     pub groups: Vec<LawGroup>,
+    /// The static flexibility between all rows, where contact couples them too closely for the
+    /// solvers to take each element alone.
+    pub coupling: Option<Arc<Mat<f64>>>,
 }
 
 impl JointLaws {
-    /// With no element preloaded.
     pub fn new(
         elements: &[JointElement],
         knees: Vec<f64>,
@@ -37,19 +41,20 @@ impl JointLaws {
         let mut groups: Vec<LawGroup> = Vec::new();
         for (index, element) in elements.iter().enumerate() {
             let Some(law) = law_of(element)? else { continue };
-            let member =
-                Member { index, element: element.clone(), knee: knees[index], preload: None };
+            let preload = element.contact.as_ref().and_then(|contact| contact.preload.clone());
+            let member = Member { index, element: element.clone(), knee: knees[index], preload };
             match groups.iter_mut().find(|group| group.has_law(&law)) {
                 Some(group) => group.members.push(member),
                 None => groups.push(LawGroup { law, members: vec![member] }),
             }
         }
-        Ok(Self { elements: elements.to_vec(), knees, groups })
+        Ok(Self { elements: elements.to_vec(), knees, groups, coupling: None })
     }
 
     /// Those elements alone that pass a test, and the rows of B that they had.
     pub fn only(&self, is_kept: impl Fn(&LawGroup, &Member) -> bool) -> (Self, Vec<usize>) {
-        let mut kept = Self { elements: Vec::new(), knees: Vec::new(), groups: Vec::new() };
+        let mut kept =
+            Self { elements: Vec::new(), knees: Vec::new(), groups: Vec::new(), coupling: None };
         let mut rows = Vec::new();
         for group in &self.groups {
             let mut members = Vec::new();
@@ -91,15 +96,31 @@ impl JointLaws {
         joint::row_stiffnesses(&self.elements)
     }
 
-    /// The linear force at the knee.
-    pub fn row_knee_forces(&self) -> Vec<f64> {
-        self.times_stiffness(&self.knees)
+    /// Never zero, unlike what K holds.
+    pub fn row_nominal_stiffnesses(&self) -> Vec<f64> {
+        let elements = self.elements.iter();
+        elements.flat_map(|own| (0..own.rows.len()).map(|i| own.nominal_stiffness(i))).collect()
     }
 
-    /// For each row, its element's entry of `factors` times its own stiffness.
+    /// The linear force at the knee.
+    pub fn row_knee_forces(&self) -> Vec<f64> {
+        let pairs = self.row_knees().into_iter().zip(self.row_nominal_stiffnesses());
+        pairs.map(|(knee, stiffness)| knee * stiffness).collect()
+    }
+
+    /// For each row, its element's entry of `factors` times the stiffness that K holds. The closure
+    /// of a contact point gets none, since a saturated one is still closed.
     pub fn times_stiffness(&self, factors: &[f64]) -> Vec<f64> {
         let pairs = self.spread_over_rows(factors).into_iter().zip(self.row_stiffnesses());
-        pairs.map(|(factor, stiffness)| factor * stiffness).collect()
+        let mut products: Vec<f64> = pairs.map(|(factor, stiffness)| factor * stiffness).collect();
+        for element in self.elements.iter().filter(|element| element.contact.is_some()) {
+            products[element.rows.start] = 0.0;
+        }
+        products
+    }
+
+    pub fn have_contact(&self) -> bool {
+        self.elements.iter().any(|element| element.contact.is_some())
     }
 
     /// Whether reversing the motion reverses every force, so that odd harmonics suffice.

@@ -1,11 +1,11 @@
 //! Stiffness by component and preload, in the frequency domain and in time.
 
 use super::JointLaws;
-use super::group::Preload;
 use crate::analysis::harmonic::{Alternating, Fourier, Nonlinearity};
 use crate::analysis::stepper::JointStepper;
 use crate::laws::Registry;
 use crate::numerics::vector;
+use crate::system::Preload;
 use crate::system::{JointElement, JointStiffness};
 use std::collections::BTreeMap;
 
@@ -25,7 +25,7 @@ fn preloaded(unloaded: &JointLaws, deformation: f64) -> (JointLaws, JointStepper
     joints.groups[0].members[0].preload = Some(Preload {
         deformation: vec![deformation],
         force: vec![stepper.forces[0] + STIFFNESS * deformation],
-        state: stepper.committed_state(0).to_vec(),
+        state: stepper.committed_states().remove(0),
     });
     (joints, stepper)
 }

@@ -237,6 +237,12 @@ impl ModalData {
         )))
     }
 
+    /// From the joint rows and the force to every port, for loads that are in equilibrium.
+    pub fn static_flexibility(&self) -> Mat<f64> {
+        let [value, _] = self.residual(self.zeros, 0.0);
+        value
+    }
+
     /// The value and slope at μ of all that the first `kept` modes leave out.
     pub fn residual(&self, kept: usize, mu: f64) -> [Mat<f64>; 2] {
         let ports = self.shapes.nrows();

@@ -87,7 +87,7 @@ pub(crate) fn truncate(
             let columns = &elements[b].rows;
             let coupling =
                 flexibility.submatrix(rows.start, columns.start, rows.len(), columns.len());
-            -coupling.norm_l2() * elements[b].stiffness.reference().sqrt()
+            -coupling.norm_l2() * elements[b].nominal_stiffness(0).sqrt()
         }
     };
     let blocks = elements.iter().map(|element| element.rows.clone()).collect();
@@ -302,7 +302,7 @@ fn cubic_forces(directions: &Mat<f64>, joints: &JointLaws) -> Mat<f64> {
         for (element, knee) in joints.elements.iter().zip(&joints.knees) {
             let [a, b, c] = triple.map(|j| &directions.col_as_slice(j)[element.rows.clone()]);
             let force = &mut forces.col_as_slice_mut(column)[element.rows.clone()];
-            let cubic_stiffness = element.stiffness.reference() / (knee * knee);
+            let cubic_stiffness = element.nominal_stiffness(0) / (knee * knee);
             for (first, second, third) in [(a, b, c), (b, c, a), (c, a, b)] {
                 vector::add_scaled(force, cubic_stiffness * vector::dot(first, second), third);
             }

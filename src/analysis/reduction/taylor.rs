@@ -119,6 +119,7 @@ impl Taylor {
             .collect();
         let mut taylor = Self {
             layout: Layout {
+                coupling: None,
                 fourier,
                 blocks: std::iter::once(0..count).collect(),
                 deformation_units: units,

@@ -268,8 +268,13 @@ impl Linearised<'_> {
         let grid = Grid { steps, span, most_shifts: diligence.most_shifts, warm_up_cycles };
         let tangents = Tangents::new(joints, orbit, grid)?;
         let step = Step::new(linear, orbit.omega, orbit.period() / steps as f64);
-        let monodromy =
-            Monodromy::new(&step, &tangents, &joints.row_stiffnesses(), orbit.omega, progress)?;
+        let monodromy = Monodromy::new(
+            &step,
+            &tangents,
+            &joints.row_nominal_stiffnesses(),
+            orbit.omega,
+            progress,
+        )?;
         Projection::new(&monodromy, &step, orbit, scope.is_half, depth, progress)
     }
 }

@@ -60,6 +60,7 @@ pub(crate) fn as_system(data: &ModalData, ritz: &Ritz, omega: f64, full: &System
         |i, j, value: f64| value * value > ROUNDING_SQUARED * (rest[(i, i)] * rest[(j, j)]).abs();
     let general = Some(sparse::from_dense(rest.as_ref(), is_felt));
     System {
+        statics: Default::default(),
         stiffness: diagonal(&|vector| data.eigenvalues.get(vector).copied().unwrap_or(1.0)),
         mass: diagonal(&|vector| f64::from(vector < modes)),
         rounding: full.rounding,

@@ -2,6 +2,7 @@
 
 mod calibrate;
 mod modes;
+mod preload;
 mod reduce;
 mod sweep;
 mod traced;
@@ -15,6 +16,7 @@ use crate::present::report::Reported;
 use crate::study::backbone::BackboneJob;
 use crate::study::calibration::CalibrationJob;
 use crate::study::frf::FrfJob;
+use crate::study::preload::PreloadJob;
 use crate::study::reduction::BasisJob;
 use crate::study::spectrum::SpectrumJob;
 use crate::study::sweep::SweepJob;
@@ -25,6 +27,7 @@ use crate::verify::VerifyJob;
 #[rustfmt::skip]
 const LIST: &[Listed] = &[
     with_command::<SpectrumJob, modes::Arguments>("modes", "Natural frequencies"),
+    with_command::<PreloadJob, preload::Arguments>("preload", "Tighten the bolts: contact pressure, stick and slip, and the modes there"),
     with_command::<CalibrationJob, calibrate::Arguments>("calibrate", "Update the parameters to the measured modes"),
     with_command::<SweepJob, sweep::Arguments>("sweep", "Modes against the mesh size or the fastener stiffness"),
     traced::<FrfJob, Response>("frf", "Nonlinear frequency responses, by harmonic balance"),

@@ -11,7 +11,7 @@ use crate::formats::bulk::{Card, FIELDS_PER_ROW};
 use crate::formats::frame::{self, Axes, GLOBAL_AXES, Vector, add, subtract, to_global, triad};
 
 /// Grids nearer than this, in the deck's units, give a bush no axis. The value is the manual's.
-const COINCIDENT: f64 = 1e-4;
+pub(super) const COINCIDENT: f64 = 1e-4;
 /// The manual's default for S, which puts the spring midway between the grids.
 const DEFAULT_SPRING_LOCATION: f64 = 0.5;
 /// Along and about a bush's y and z axes.
@@ -61,6 +61,8 @@ pub(super) fn read(reader: &mut Reader) -> Result<()> {
             loss_factors: property.loss_factors,
             rows: None,
             is_joint: false,
+            preload: None,
+            number: 0,
         };
         if property.mass != 0.0 {
             let at_end = share_at_end(card, offset, span)?;

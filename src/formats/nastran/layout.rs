@@ -365,3 +365,18 @@ pub(super) mod param {
     pub const N: usize = 0;
     pub const V1: usize = 1;
 }
+
+/// `CGAP EID PID GA GB X1 X2 X3 CID`
+pub(super) mod cgap {
+    pub const GA: usize = 2;
+    pub const GB: usize = 3;
+    /// The system whose x axis closes the gap, in place of the line from GA to GB.
+    pub const CID: usize = 7;
+}
+
+/// `PGAP PID U0 F0 KA KB KT MU1 MU2 | TMAX MAR TRMIN`
+pub(super) mod pgap {
+    /// The opening, its preload, the stiffnesses when closed, open and across, and the friction.
+    pub const U0: usize = 1;
+    pub const MU2: usize = 7;
+}

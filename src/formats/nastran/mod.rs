@@ -12,6 +12,7 @@ mod deck;
 mod direct;
 mod fasteners;
 mod frames;
+mod gaps;
 mod grids;
 mod include;
 mod layout;
@@ -78,6 +79,7 @@ pub(super) fn parse(text: &str, path: &Path, copies: &[PathBuf]) -> Result<Deck>
     beams::read(&mut reader)?;
     solids::read(&mut reader)?;
     bushes::read(&mut reader)?;
+    gaps::read(&mut reader)?;
     scalars::read(&mut reader)?;
     fasteners::read(&mut reader)?;
     masses::read(&mut reader)?;

@@ -94,7 +94,7 @@ impl<'a> Reader<'a> {
 
     pub fn add_connector(&mut self, entry: Entry, property: Option<u64>, connector: Connector) {
         self.connectors.push(ConnectorCard { name: entry.name, id: entry.id, property });
-        self.model.connectors.push(connector);
+        self.model.connectors.push(Connector { number: entry.id, ..connector });
     }
 
     /// The structural damping GE in a field, if there is any. As in Nastran it adds to PARAM G.

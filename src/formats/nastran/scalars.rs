@@ -153,6 +153,8 @@ fn read_springs(reader: &mut Reader) -> Result<()> {
             loss_factors: loss_factor.map(|factor| [factor; 6]),
             rows: Some(Arc::new(rows)),
             is_joint: false,
+            preload: None,
+            number: 0,
         };
         reader.add_connector(entry, property, connector);
     }

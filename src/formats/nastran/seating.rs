@@ -177,6 +177,8 @@ impl Fastener {
             loss_factors: loss_factor.map(|factor| [factor; 6]),
             rows: Some(Arc::new(rows.map(sparse::merged))),
             is_joint: false,
+            preload: None,
+            number: 0,
         };
         let alignment = axes.map(|axis| geometry::dot(axis, self.direction()).abs());
         let own_axis = (0..3).max_by(|&a, &b| alignment[a].total_cmp(&alignment[b])).unwrap_or(0);

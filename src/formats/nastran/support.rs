@@ -13,10 +13,11 @@ const ANY: usize = usize::MAX;
 
 /// The cards that are read, in order of name, and the most fields that each may have.
 #[rustfmt::skip]
-pub(super) const READ: [(&str, usize); 77] = [
+pub(super) const READ: [(&str, usize); 79] = [
     ("BAROR", 8), ("BEAMOR", 8), ("CBAR", 16), ("CBEAM", 18), ("CBUSH", 13),
     ("CDAMP1", 6), ("CDAMP2", 6), ("CDAMP3", 4), ("CDAMP4", 4),
-    ("CELAS1", 6), ("CELAS2", 8), ("CELAS3", 4), ("CELAS4", 8), ("CFAST", 11), ("CHEXA", 22),
+    ("CELAS1", 6), ("CELAS2", 8), ("CELAS3", 4), ("CELAS4", 8), ("CFAST", 11),
+    ("CGAP", 8), ("CHEXA", 22),
     ("CMASS1", 6), ("CMASS2", 6), ("CMASS3", 4), ("CMASS4", 4),
     ("CONM1", 24), ("CONM2", 14), ("CONROD", 8),
     ("CORD1C", 8), ("CORD1R", 8), ("CORD1S", 8), ("CORD2C", 11), ("CORD2R", 11), ("CORD2S", 11),
@@ -25,7 +26,8 @@ pub(super) const READ: [(&str, usize); 77] = [
     ("CWELD", 24), ("DMIG", ANY), ("GRDSET", 8), ("GRID", 8),
     ("MAT1", 12), ("MAT2", 24), ("MAT8", ANY), ("MPC", ANY), ("MPCADD", ANY), ("PARAM", 8),
     ("PBAR", 19), ("PBARL", ANY), ("PBEAM", ANY), ("PBEAML", ANY), ("PBUSH", ANY),
-    ("PCOMP", ANY), ("PCOMPG", ANY), ("PDAMP", 8), ("PELAS", 8), ("PFAST", 16), ("PMASS", 8),
+    ("PCOMP", ANY), ("PCOMPG", ANY), ("PDAMP", 8), ("PELAS", 8), ("PFAST", 16),
+    ("PGAP", 11), ("PMASS", 8),
     ("PROD", 6), ("PSHEAR", 6), ("PSHELL", 11), ("PSOLID", 8), ("PTUBE", 6), ("PVISC", 8),
     ("PWELD", 10), ("RBAR", 9), ("RBAR1", 6), ("RBE2", ANY), ("RBE3", ANY), ("RROD", 7),
     ("SPC", 8), ("SPC1", ANY), ("SPCADD", ANY), ("SPOINT", ANY),
@@ -48,7 +50,7 @@ const OTHER_SOLVERS: &str = "DEBUG PARVEC* DSIZE DTPG DTPL HMNAME";
 /// These act only through an element or a selection, which is refused if it names one.
 const INERT: &str = "BCRPARA BCTADD BCTPARA BCTPARM BCTSET BGADD BGPARM BGSET BSURF* DMI DMIJ* DMIK DTI \
     EPOINT MAT3 MAT4 MAT5 MAT9 MAT10 MAT11 MAT12 MATDMG MATEP MATF* MATHE MATHP MATORT MATS* MATT* MFLUID \
-    ELIST NSM* PACABS PBCOMP PBEND PBMSECT PBRSECT PBUSH1D PBUSH2D PCOMPLS PCOMPS PCONV* PGAP PHBDY \
+    ELIST NSM* PACABS PBCOMP PBEND PBMSECT PBRSECT PBUSH1D PBUSH2D PCOMPLS PCOMPS PCONV* PHBDY \
     PLPLANE PLSOLID PPLANE PSHLN* PSLDN* TF";
 /// Sets for a reduction, and superelements that are only a partition of one mesh.
 const REDUCTION: &str = "ASET* BNDFIX* BNDFREE* BNDFRE1 BSET* CSET* CSUPEXT OMIT* QSET* SEBSET* SECSET* SEELT \

@@ -33,7 +33,10 @@ pub(super) fn oddness(law: &BoundLaw) -> Result<f64> {
 pub(super) fn rate_dependence(law: &BoundLaw) -> Result<f64> {
     maximum_over(&AMPLITUDES, |amplitude| {
         let moving = random_history(law, amplitude, 7);
-        let still = History::at_rest(ELEMENT, moving.deformation.clone(), 1.0);
+        let still = History {
+            contact: moving.contact,
+            ..History::at_rest(ELEMENT, moving.deformation.clone(), 1.0)
+        };
         Ok(relative_difference(&moving.force(law)?, &still.force(law)?))
     })
 }

@@ -1,6 +1,7 @@
 //! Tests that any law must pass for the solvers to be right about it.
 
 mod claims;
+mod contact;
 mod derivatives;
 mod physics;
 
@@ -42,8 +43,14 @@ impl Check {
 pub(crate) fn applicable(law: &BoundLaw) -> Vec<Check> {
     let mut checks = Vec::new();
     let mut add = |name, tolerance, measure| checks.push(Check { name, tolerance, measure });
-    add("zero force at rest", ZERO_TOLERANCE, physics::force_at_rest);
-    add("initial stiffness", LIMIT_TOLERANCE, physics::initial_stiffness);
+    if law.law.is_of_contact() {
+        add("no force while open", ZERO_TOLERANCE, contact::force_while_open);
+        add("no tension", ZERO_TOLERANCE, contact::tension);
+        add("no jump at closing", LIMIT_TOLERANCE, contact::jump_at_closing);
+    } else {
+        add("zero force at rest", ZERO_TOLERANCE, physics::force_at_rest);
+        add("initial stiffness", LIMIT_TOLERANCE, physics::initial_stiffness);
+    }
     add("tangent", DERIVATIVE_TOLERANCE, derivatives::tangent);
     if law.state_size > 0 {
         add("state sensitivities", DERIVATIVE_TOLERANCE, derivatives::state);
@@ -66,7 +73,16 @@ pub(crate) fn applicable(law: &BoundLaw) -> Vec<Check> {
     checks
 }
 
-/// Jumps between points within `amplitude` knees of rest, the same for the same `seed`.
+/// A contact point moves about a closed state, and any other element about rest.
+fn as_mounted(law: &BoundLaw, history: History) -> History {
+    if law.law.is_of_contact() {
+        history.of_contact(contact::POINT, law.components, contact::CLOSURE)
+    } else {
+        history
+    }
+}
+
+/// Jumps between points within `amplitude` knees of that state, the same for the same `seed`.
 fn random_history(law: &BoundLaw, amplitude: f64, seed: u64) -> History {
     const STEPS: usize = 24;
     let mut random = fastrand::Rng::with_seed(seed);
@@ -77,7 +93,7 @@ fn random_history(law: &BoundLaw, amplitude: f64, seed: u64) -> History {
     let time_step = 1.0 / (FREQUENCY_HZ * STEPS as f64);
     let deformation = draw(component_amplitude);
     let velocity = draw(component_amplitude / time_step);
-    History { element: ELEMENT, time_step, passes: 1, deformation, velocity }
+    as_mounted(law, History { velocity, ..History::at_rest(ELEMENT, deformation, time_step) })
 }
 
 /// The greatest magnitude; infinite if any value is NaN.

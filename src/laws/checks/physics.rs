@@ -1,7 +1,8 @@
 //! What holds for any passive joint of stiffness k.
 
 use super::{
-    ELEMENT, FREQUENCY_HZ, UNIT_FORCE, max_norm, maximum_over, random_history, relative_difference,
+    ELEMENT, FREQUENCY_HZ, UNIT_FORCE, as_mounted, max_norm, maximum_over, random_history,
+    relative_difference,
 };
 use crate::error::Result;
 use crate::laws::history::History;
@@ -96,7 +97,11 @@ pub(super) fn loop_gap(law: &BoundLaw) -> Result<f64> {
     })
 }
 
+/// A contact point slides at one pressure, unless it can only open and close.
 fn ellipse(law: &BoundLaw, amplitude: f64, steps: usize) -> History {
-    let axes = AXES.map(|share| share * amplitude);
-    History::harmonic(ELEMENT, &axes[..law.components], FREQUENCY_HZ, steps)
+    let mut axes = AXES.map(|share| share * amplitude);
+    if law.law.is_of_contact() && law.components > 1 {
+        axes = [0.0, axes[0], axes[1]];
+    }
+    as_mounted(law, History::harmonic(ELEMENT, &axes[..law.components], FREQUENCY_HZ, steps))
 }

@@ -12,6 +12,8 @@ pub(crate) enum Part {
     /// A name or a value, and no expression.
     Definition,
     Force,
+    /// The normal force of a contact law.
+    Normal,
     /// The rule of the state with this index.
     State(usize),
 }
@@ -40,6 +42,7 @@ impl FormulaError {
         let place = match part {
             Part::Definition => law,
             Part::Force => format!("the force of {law}"),
+            Part::Normal => format!("the normal force of {law}"),
             Part::State(index) => format!("the state `{}` of {law}", definition.states[index].name),
         };
         let text = text.replace(char::is_control, " ");

@@ -1,11 +1,11 @@
 //! Compiled formulas as a [`Law`], like that of any plugin.
 
 use super::graph::Graph;
-use super::implicit;
 use super::lower::{LEAST_MAGNITUDE, Scope};
 use super::program::{Program, with_registers};
 use super::shape::Shapes;
-use super::stepper::{KNEE, MOTION, STIFFNESS, Stepper, TIME_STEP};
+use super::step::Step;
+use super::stepper::{KNEE, STIFFNESS, Stepper};
 use super::syntax::{Formulas, Variable};
 use jointbench_plugin_api::export::Dual;
 use jointbench_plugin_api::{Description, Joint, Law, Motion, Real, Vector};
@@ -79,36 +79,6 @@ impl FormulaLaw {
             program.output(registers, 0) / registers[MAGNITUDE]
         })
     }
-
-    fn step<T: Real, const N: usize>(
-        &self,
-        stepper: &Stepper,
-        joint: Joint,
-        motion: &Motion<T, N>,
-        state: &mut [T],
-    ) -> Vector<T, N> {
-        with_registers(stepper.registers, |registers| {
-            registers[STIFFNESS] = T::from(joint.stiffness);
-            registers[KNEE] = T::from(joint.knee);
-            registers[TIME_STEP] = motion.time_step;
-            motion.deformation.store(&mut registers[MOTION..]);
-            motion.velocity.store(&mut registers[MOTION + N..]);
-            registers[MOTION + 2 * N..][..state.len()].copy_from_slice(state);
-            if let Some(rates) = &stepper.rates {
-                for (z, &slot) in registers[rates.z_registers()].iter_mut().zip(&rates.slots) {
-                    *z = state[slot];
-                }
-                let last_deformation = Vector::load(&state[state.len() - N..]);
-                let distance = (motion.deformation - last_deformation).norm() / joint.knee;
-                implicit::integrate(rates, &self.constants, registers, distance);
-            }
-            stepper.finish.run(&self.constants, registers);
-            for (index, entry) in state.iter_mut().enumerate() {
-                *entry = stepper.finish.output(registers, N + index);
-            }
-            Vector::from_fn(|index| stepper.finish.output(registers, index))
-        })
-    }
 }
 
 impl Law for FormulaLaw {
@@ -145,7 +115,18 @@ impl Law for FormulaLaw {
                 let secant = self.secant(program, joint, r.value());
                 motion.deformation * r.chain(secant.value, secant.slopes[0])
             }
-            Form::General(steppers) => self.step(&steppers[N - 1], joint, motion, state),
+            Form::General(steppers) => {
+                let step = Step {
+                    stiffness: joint.stiffness,
+                    knee: T::from(joint.knee),
+                    area: 0.0,
+                    normal_force: T::from(0.0),
+                    deformation: motion.deformation,
+                    velocity: motion.velocity,
+                    time_step: motion.time_step,
+                };
+                step.take(&steppers[N - 1], &self.constants, state)
+            }
         }
     }
 }

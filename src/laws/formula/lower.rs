@@ -14,6 +14,8 @@ pub(super) const LEAST_MAGNITUDE: f64 = 1e-8;
 pub(super) struct Scope {
     pub stiffness: Value,
     pub knee: Value,
+    pub area: Value,
+    pub normal_force: Value,
     pub deformation: Value,
     pub magnitude: Value,
     pub velocity: Value,
@@ -63,6 +65,8 @@ impl Graph {
                 Variable::TimeStep => scope.time_step.clone(),
                 Variable::Stiffness => scope.stiffness.clone(),
                 Variable::Knee => scope.knee.clone(),
+                Variable::Area => scope.area.clone(),
+                Variable::NormalForce => scope.normal_force.clone(),
                 Variable::State(index) => scope.states[index].clone(),
                 Variable::StateRate(index) => scope.state_rates[index].clone(),
             },

@@ -2,8 +2,9 @@
 //!
 //! Text is parsed to a tree, on which `shape` and `traits` reason. `lower` turns the trees into a
 //! graph of scalar operations, `program` orders that into registers, `stepper` builds the
-//! programs of a time step, and `law` runs them.
+//! programs of a time step, and `law` and `contact` run them through `step`.
 
+mod contact;
 mod error;
 mod graph;
 mod implicit;
@@ -12,6 +13,7 @@ mod lower;
 mod parser;
 mod program;
 mod shape;
+mod step;
 mod stepper;
 mod syntax;
 #[cfg(test)]
@@ -20,7 +22,7 @@ mod traits;
 
 pub(crate) use error::{FormulaError, Part};
 
-use super::{JointLaw, description};
+use super::{JointLaw, Object, description};
 use error::Fault;
 use jointbench_plugin_api::Description;
 use jointbench_plugin_api::export::object_from;
@@ -38,6 +40,8 @@ pub(crate) struct Definition {
     /// Names and default values.
     pub parameters: Vec<(String, f64)>,
     pub force: String,
+    /// With this it is a contact law, and `force` is its friction.
+    pub normal: Option<String>,
     pub states: Vec<State>,
 }
 
@@ -62,16 +66,26 @@ pub(crate) fn compile(definition: &Definition) -> Result<Arc<JointLaw>, FormulaE
     };
     validate(definition).map_err(definition_error)?;
     let formulas = parse(definition)?;
-    let shapes = Shapes::of(&formulas);
-    let description = describe(definition, &formulas, &shapes);
-    let compiled = Arc::new(Compiled::new(&formulas, &shapes));
-    let object = object_from(
-        move || description.clone(),
-        move |parameters| FormulaLaw::new(compiled.clone(), parameters),
-    );
+    let object = match &definition.normal {
+        None => joint_object(definition, &formulas),
+        Some(text) => {
+            let normal = parse_part(definition, Part::Normal, text)?;
+            contact::object(definition, normal, &formulas)
+        }
+    };
     let fingerprint = blake3::hash(format!("{definition:?}").as_bytes()).to_hex().to_string();
     JointLaw::new(object, "formula".into(), fingerprint)
         .map_err(|error| definition_error(error.to_string()))
+}
+
+fn joint_object(definition: &Definition, formulas: &Formulas) -> Object {
+    let shapes = Shapes::of(formulas);
+    let description = describe(definition, formulas, &shapes);
+    let compiled = Arc::new(Compiled::new(formulas, &shapes));
+    Object::Joint(object_from(
+        move || description.clone(),
+        move |parameters| FormulaLaw::new(compiled.clone(), parameters),
+    ))
 }
 
 fn validate(definition: &Definition) -> Result<(), String> {
@@ -90,6 +104,10 @@ fn validate(definition: &Definition) -> Result<(), String> {
             return Err(format!("`{name}` would read as a subtraction; use `_`"));
         } else if syntax::is_reserved(name) {
             return Err(format!("`{name}` has a meaning in every formula; choose another name"));
+        } else if definition.normal.is_some()
+            && syntax::CONTACT_VARIABLES.iter().any(|(own, _)| own == name)
+        {
+            return Err(format!("`{name}` has a meaning in a contact law; choose another name"));
         } else if seen.contains(&name) {
             return Err(format!("`{name}` is defined twice"));
         } else if !value.is_finite() {
@@ -100,19 +118,20 @@ fn validate(definition: &Definition) -> Result<(), String> {
     Ok(())
 }
 
+fn parse_part(definition: &Definition, part: Part, text: &str) -> Result<Expression, FormulaError> {
+    parser::parse(text, definition, part)
+        .map_err(|fault| FormulaError::new(definition, part, text, fault))
+}
+
 fn parse(definition: &Definition) -> Result<Formulas, FormulaError> {
-    let parse_part = |part: Part, text: &str| -> Result<Expression, FormulaError> {
-        parser::parse(text, definition, part)
-            .map_err(|fault| FormulaError::new(definition, part, text, fault))
-    };
-    let force = parse_part(Part::Force, &definition.force)?;
+    let force = parse_part(definition, Part::Force, &definition.force)?;
     let mut states = Vec::new();
     for (index, state) in definition.states.iter().enumerate() {
         let (Rule::Update(text) | Rule::Rate(text)) = &state.rule;
         states.push(syntax::StateRule {
             initial: state.initial,
             is_rate: matches!(state.rule, Rule::Rate(_)),
-            expression: parse_part(Part::State(index), text)?,
+            expression: parse_part(definition, Part::State(index), text)?,
         });
     }
     Ok(Formulas { force, states })
@@ -133,6 +152,10 @@ fn describe(definition: &Definition, formulas: &Formulas, shapes: &Shapes) -> De
     if traits::is_smooth(formulas, shapes) {
         description = description.smooth();
     }
+    with_parameters(description, definition)
+}
+
+fn with_parameters(mut description: Description, definition: &Definition) -> Description {
     for (name, default) in &definition.parameters {
         description = description.parameter(name, "", *default, f64::NEG_INFINITY..=f64::INFINITY);
     }

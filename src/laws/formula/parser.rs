@@ -1,7 +1,9 @@
 //! Recursive descent from text to an [`Expression`].
 
 use super::error::Fault;
-use super::syntax::{Expression, FUNCTIONS, Function, VARIABLES, Variable, function_named};
+use super::syntax::{
+    CONTACT_VARIABLES, Expression, FUNCTIONS, Function, VARIABLES, Variable, function_named,
+};
 use super::{Definition, Part};
 use crate::error::suggest;
 
@@ -216,6 +218,17 @@ impl Parser<'_> {
         let mut variables = VARIABLES.to_vec();
         for (index, (name, _)) in self.definition.parameters.iter().enumerate() {
             variables.push((name, Variable::Parameter(index)));
+        }
+        if self.definition.normal.is_some() {
+            variables.extend(CONTACT_VARIABLES);
+        }
+        if self.part == Part::Normal {
+            // It comes first in a step, and has no memory.
+            let is_known = |variable| {
+                !matches!(variable, Variable::NormalForce | Variable::Knee | Variable::Increment)
+            };
+            variables.retain(|&(_, variable)| is_known(variable));
+            return variables;
         }
         for (index, state) in self.definition.states.iter().enumerate() {
             variables.push((&state.name, Variable::State(index)));

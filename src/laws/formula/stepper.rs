@@ -14,7 +14,9 @@ use std::ops::Range;
 pub(super) const STIFFNESS: usize = 0;
 pub(super) const KNEE: usize = 1;
 pub(super) const TIME_STEP: usize = 2;
-pub(super) const MOTION: usize = 3;
+pub(super) const AREA: usize = 3;
+pub(super) const NORMAL_FORCE: usize = 4;
+pub(super) const MOTION: usize = 5;
 
 /// Keeps dd / dt finite for a caller that has no time step.
 const SHORTEST_TIME_STEP: f64 = 1e-30;
@@ -124,6 +126,8 @@ fn start_of_step(graph: &mut Graph, components: usize, slots: &[Range<usize>]) -
     let mut scope = Scope {
         stiffness: graph.inputs(STIFFNESS, 1),
         knee: graph.inputs(KNEE, 1),
+        area: graph.inputs(AREA, 1),
+        normal_force: graph.inputs(NORMAL_FORCE, 1),
         time_step: graph.broadcast(Operation::Max, &[&time_step, &[shortest]]),
         velocity: graph.inputs(MOTION + components, components),
         ..Scope::default()

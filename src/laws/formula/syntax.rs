@@ -27,6 +27,9 @@ pub(super) enum Variable {
     TimeStep,
     Stiffness,
     Knee,
+    /// Of a contact point.
+    Area,
+    NormalForce,
     Parameter(usize),
     State(usize),
     /// The mean rate of a state over the step.
@@ -76,6 +79,10 @@ pub(super) const VARIABLES: [(&str, Variable); 7] = [
     ("k", Variable::Stiffness),
     ("knee", Variable::Knee),
 ];
+
+/// Only a contact law has these, and its normal force cannot read itself.
+pub(super) const CONTACT_VARIABLES: [(&str, Variable); 2] =
+    [("area", Variable::Area), ("normal", Variable::NormalForce)];
 
 /// Each with the number of its arguments.
 pub(super) const FUNCTIONS: [(&str, Function, usize); 15] = [

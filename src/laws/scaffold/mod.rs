@@ -8,16 +8,18 @@ use std::env::consts::{DLL_PREFIX, DLL_SUFFIX};
 use std::path::{Path, PathBuf};
 
 /// Overwrites nothing. Returns where `cargo build --release` will put the library.
-pub(crate) fn write(name: &str, folder: &Path) -> Result<PathBuf> {
+pub(crate) fn write(name: &str, folder: &Path, is_of_contact: bool) -> Result<PathBuf> {
     description::validate_name(name).map_err(Error::input)?;
     if Registry::built_in().get(name).is_ok() {
         return Err(Error::input(format!("`{name}` is a built-in law; choose another name")));
     }
     let library = format!("jointbench_law_{}", name.replace('-', "_").to_lowercase());
     let filled = |template: &str| template.replace("{name}", name).replace("{library}", &library);
+    let law =
+        if is_of_contact { include_str!("contact_law.rs.in") } else { include_str!("law.rs.in") };
     let mut files = vec![
         (folder.join("Cargo.toml"), filled(include_str!("manifest.toml.in"))),
-        (folder.join("src/lib.rs"), filled(include_str!("law.rs.in"))),
+        (folder.join("src/lib.rs"), filled(law)),
     ];
     let api = folder.join("plugin-api");
     files.extend(sources::FILES.iter().map(|&(path, text)| (api.join(path), text.to_owned())));

@@ -65,7 +65,7 @@ pub(super) fn draw(map: &Map, drawing: &mut Drawing) -> f64 {
         }
     }
     for pin in &map.pins {
-        draw_pin(pin, on_page(window.pixel([pin.at[0], pin.at[1], 0.0])), drawing);
+        draw_pin(pin, on_page(window.pixel([pin.at[0], pin.at[1], 0.0])), window, drawing);
     }
 
     let mut baseline = TOP + 44.0 + bottom - top;
@@ -87,7 +87,7 @@ fn contour_value(map: &Map, corners: &[usize]) -> f64 {
     (sum * (levels / corners.len() as f64)).round() / levels
 }
 
-fn draw_pin(pin: &Pin, [x, y]: Spot, drawing: &mut Drawing) {
+fn draw_pin(pin: &Pin, [x, y]: Spot, window: Window, drawing: &mut Drawing) {
     let ink = colour(pin.colour);
     match &pin.symbol {
         Symbol::Label(text) => {
@@ -97,6 +97,11 @@ fn draw_pin(pin: &Pin, [x, y]: Spot, drawing: &mut Drawing) {
         }
         Symbol::Disc(area, _) => {
             let radius = (LARGEST_RADIUS * area.sqrt()).max(SMALLEST_RADIUS);
+            drawing.disc([x, y], radius, ink);
+        }
+        Symbol::Tile(reach, _) => {
+            let radius =
+                (reach * window.pixels_per_metre / 2.0).clamp(SMALLEST_RADIUS, LARGEST_RADIUS);
             drawing.disc([x, y], radius, ink);
         }
         Symbol::Direction([across, up]) => {

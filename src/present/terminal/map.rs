@@ -61,6 +61,7 @@ pub(super) fn draw(map: &Map, look: Look, area: Rect, buffer: &mut Buffer) {
             raster.trace(ends, |stretch| draw_line(stretch, style, window.size, &mut canvas));
         }
     }
+    draw_tiles(&map.pins, window, &mut canvas);
     for pin in &map.pins {
         draw_pin(pin, window, &mut canvas);
     }
@@ -107,6 +108,31 @@ fn draw_field(map: &Map, window: Window, look: Look, canvas: &mut Canvas<'_>) {
     }
 }
 
+/// Each cell takes the nearest tile that reaches its middle.
+fn draw_tiles(pins: &[Pin], window: Window, canvas: &mut Canvas<'_>) {
+    let cell = [DOTS_ACROSS, DOTS_DOWN].map(|dots| dots as f64);
+    let counts = [window.size[0] / DOTS_ACROSS, window.size[1] / DOTS_DOWN];
+    let mut nearest = vec![f64::INFINITY; counts[0] * counts[1]];
+    for pin in pins {
+        let Symbol::Tile(reach, character) = pin.symbol else { continue };
+        let dot = window.pixel([pin.at[0], pin.at[1], 0.0]);
+        let reach = (reach * window.pixels_per_metre).max(cell[1] / 2.0);
+        let [columns, rows] = [0, 1].map(|axis| {
+            let [first, last] = [-reach, reach].map(|by| ((dot[axis] + by) / cell[axis]) as usize);
+            first..counts[axis].min(last.saturating_add(1))
+        });
+        for (column, row) in rows.flat_map(|row| columns.clone().map(move |column| (column, row))) {
+            let offset =
+                |axis: usize, place: usize| (place as f64 + 0.5) * cell[axis] - 0.5 - dot[axis];
+            let distance = offset(0, column).hypot(offset(1, row));
+            if distance <= reach && distance < nearest[row * counts[0] + column] {
+                nearest[row * counts[0] + column] = distance;
+                canvas.write([column, row], &character.to_string(), ink(pin.colour));
+            }
+        }
+    }
+}
+
 fn draw_pin(pin: &Pin, window: Window, canvas: &mut Canvas<'_>) {
     let dot = window.pixel([pin.at[0], pin.at[1], 0.0]);
     let Some([x, y]) = window.place(dot) else { return };
@@ -119,6 +145,7 @@ fn draw_pin(pin: &Pin, window: Window, canvas: &mut Canvas<'_>) {
             canvas.write([start, row], text, style.patch(BOLD));
         }
         Symbol::Disc(_, character) => canvas.write([column, row], &character.to_string(), style),
+        Symbol::Tile(..) => {}
         Symbol::Direction(direction) => {
             let tip = towards(dot, *direction, DIRECTION_LENGTH);
             draw_line([dot, tip], style, window.size, canvas);

@@ -15,6 +15,8 @@ use crate::system::Kinematic;
 use serde_json::{Value, json};
 use std::sync::Arc;
 
+const TWO_APPROXIMATIONS: &str = "the quasi-static and the periodic backbone are different approximations, so a gap between them is no error of either: one keeps the linear mode's inertia and takes the secant stiffness, the other balances harmonics";
+
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Quantity {
     Frequency,
@@ -45,7 +47,7 @@ pub(crate) fn plot(modes: &[Arc<NonlinearMode>], quantity: Quantity) -> Panel {
     let mut series = Vec::new();
     for (index, mode) in modes.iter().enumerate() {
         let spots = mode.backbone.points.iter().map(|point| [amplitude(mode, point), value(point)]);
-        series.push(Series::new(&mode.job.law, Stroke::Line(index), spots));
+        series.push(Series::new(curve_name(mode, modes), Stroke::Line(index), spots));
     }
     let amplitudes: Vec<f64> =
         series.iter().flat_map(|curve| &curve.points).map(|&[across, _]| across).collect();
@@ -65,9 +67,27 @@ pub(crate) fn plot(modes: &[Arc<NonlinearMode>], quantity: Quantity) -> Panel {
     Panel::plot(title, Axis::logarithmic("m"), Axis::linear(unit), series)
 }
 
+/// Its law. Beside a quasi-static backbone it is its kind, with the law only if they differ in that.
+fn curve_name(mode: &NonlinearMode, all: &[Arc<NonlinearMode>]) -> String {
+    let law = &mode.job.law;
+    if !has_quasi_static(all) {
+        return law.clone();
+    }
+    let kind = if mode.kind == BackboneKind::QuasiStatic { "quasi-static" } else { "periodic" };
+    if all.iter().all(|other| other.job.law == *law) {
+        kind.into()
+    } else {
+        format!("{law}, {kind}")
+    }
+}
+
+fn has_quasi_static(modes: &[Arc<NonlinearMode>]) -> bool {
+    modes.iter().any(|mode| mode.kind == BackboneKind::QuasiStatic)
+}
+
 fn kind_name(mode: &NonlinearMode) -> &'static str {
     match mode.kind {
-        BackboneKind::Periodic => "Backbone",
+        BackboneKind::Periodic | BackboneKind::QuasiStatic => "Backbone",
         BackboneKind::PhaseResonance => "Phase-resonance",
     }
 }
@@ -109,7 +129,7 @@ fn table(modes: &[Arc<NonlinearMode>]) -> Panel {
         let natural_hz = mode.reference.resonance.natural_hz;
         let bound = mode.reference.saturated_shift.map(|shift| shifted(natural_hz, shift));
         vec![
-            Cell::text(&mode.job.law),
+            Cell::text(curve_name(mode, modes)),
             Cell::count(mode.job.mode),
             Cell::significant(points.first().map(frequency), 5),
             Cell::significant(points.last().map(frequency), 5),
@@ -161,25 +181,51 @@ impl Traced for BackboneJob {
             let case = format!("backbone of {}, mode {}", mode.job.law, mode.job.mode);
             all.extend(mode.backbone.warnings.iter().map(|warning| format!("{case}: {warning}")));
         }
+        all.extend(has_quasi_static(modes).then(|| TWO_APPROXIMATIONS.to_owned()));
         all
     }
 
     fn show(
         study: &Study,
         modes: &[Arc<NonlinearMode>],
-        _: Wanted,
-        _: &Progress,
+        wanted: Wanted,
+        progress: &Progress,
     ) -> Result<Outcome> {
-        let mut panels = Vec::new();
-        for &number in &study.session.data.frf.modes {
-            let own = those(modes, |mode| mode.job.mode == number);
-            if !own.is_empty() {
-                panels.extend(plots(&own));
+        let mut outcome = Outcome::default();
+        if wanted.document {
+            outcome.document = json!({ "branches": json::each(modes, |mode| to_json(mode)) });
+        }
+        if !wanted.panels {
+            return Ok(outcome);
+        }
+        let mut shown = Vec::new();
+        for mode in modes {
+            shown.push(mode.clone());
+            let Some(job) = mode.job.companion(study) else { continue };
+            match study.run(&job, progress) {
+                Ok(periodic) => {
+                    let warnings = periodic.backbone.warnings.iter();
+                    outcome
+                        .warnings
+                        .extend(warnings.map(|own| format!("the periodic backbone: {own}")));
+                    shown.push(periodic);
+                }
+                Err(fault) => {
+                    progress.check()?;
+                    outcome
+                        .warnings
+                        .push(format!("there is no periodic backbone beside it: {fault}"));
+                }
             }
         }
-        panels.push(table(modes));
-        let document = json!({ "branches": json::each(modes, |mode| to_json(mode)) });
-        Ok(Outcome { document, panels, ..Outcome::default() })
+        for &number in &study.session.data.frf.modes {
+            let own = those(&shown, |mode| mode.job.mode == number);
+            if !own.is_empty() {
+                outcome.panels.extend(plots(&own));
+            }
+        }
+        outcome.panels.push(table(&shown));
+        Ok(outcome)
     }
 }
 

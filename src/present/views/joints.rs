@@ -30,7 +30,7 @@ pub(crate) fn curves(
     let bound = study.recipe(law)?.bind(element)?;
     let bound =
         bound.ok_or_else(|| Error::input("this law leaves the first joint element linear"))?;
-    let scales = Element { stiffness: element.stiffness.reference(), knee };
+    let scales = Element { stiffness: element.nominal_stiffness(0), knee };
     curves::trace(&bound, scales, amplitude, PREVIEW_HZ)
 }
 
@@ -99,7 +99,7 @@ pub(crate) fn facts(joints: &JointScales) -> Facts {
     let first = |kind: JointKind| {
         let index = joints.elements.iter().position(|element| element.kind == kind)?;
         let knee = *joints.knees.get(index)?;
-        Some((knee, joints.elements[index].stiffness.reference() * knee))
+        Some((knee, joints.elements[index].nominal_stiffness(0) * knee))
     };
     let mut facts = vec![("elements", joints.elements.len().to_string())];
     if let Some((knee, force)) = first(JointKind::Slip) {
@@ -115,6 +115,9 @@ pub(crate) fn facts(joints: &JointScales) -> Facts {
 
 /// For the report: the session's laws together, the loops of those that dissipate, and the knees.
 pub(super) fn overview(study: &Study, joints: &JointScales) -> Vec<Panel> {
+    if study.session.data.joints.is_empty() {
+        return Vec::new();
+    }
     let laws = curves_of(study, &study.session.data.frf.laws, Some(joints), REPORTED_KNEES);
     let mut panels = vec![first_loadings(&laws, REPORTED_KNEES)];
     for (law, curves) in &laws {

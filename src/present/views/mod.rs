@@ -2,6 +2,7 @@
 
 pub(crate) mod backbone;
 pub(crate) mod calibration;
+pub(crate) mod contact;
 pub(crate) mod frf;
 pub(crate) mod joints;
 pub(crate) mod model;

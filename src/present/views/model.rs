@@ -197,6 +197,7 @@ pub(crate) fn facts(outline: &Outline) -> Facts {
         ("elements", outline.cells.len()),
         ("DOFs", outline.dofs),
         ("fasteners", outline.fasteners.len()),
+        ("contact points", outline.contact_points),
         ("sensors", outline.sensors.len()),
     ];
     let mut facts: Facts = counts

@@ -1,6 +1,7 @@
 //! A Nastran deck as a model in SI units, with the connectors that the session makes joints.
 
 use super::huth::{self, Shells, Stack};
+use super::tables;
 use crate::error::{Error, Result, suggest};
 use crate::fe::model::{Connector, Model};
 use crate::fe::units::Units;
@@ -63,6 +64,16 @@ pub(super) fn model(
             notes.extend(huth::note(name, &stacks, false));
         }
     }
+    for (name, group) in &session.data.joints {
+        let is_member = |own: &Connector| own.is_joint && own.group == *name;
+        let members = model.connectors.iter().filter(|own| is_member(own));
+        tables::check_singled_out(
+            session,
+            name,
+            &members.map(|own| own.number).collect::<Vec<_>>(),
+        )?;
+        model.connectors.retain(|own| !(is_member(own) && group.left_out.contains(&own.number)));
+    }
     Ok(model)
 }
 
@@ -103,7 +114,7 @@ fn apply_huth<'a>(
 fn members(deck: &Deck, group: &JointGroup) -> Result<Vec<usize>, String> {
     let sets_stiffness = group.stiffness.is_some()
         || group.rotational_stiffness.is_some()
-        || group.washer_radius.is_some();
+        || (group.washer_radius.is_some() && group.friction.is_none());
     if (group.properties.is_empty() && group.elements.is_empty())
         || sets_stiffness
         || !group.links.is_empty()

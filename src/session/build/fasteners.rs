@@ -4,17 +4,14 @@ use super::huth::{self, Stack};
 use super::tables::{self, millimetres};
 use crate::error::{Result, suggest};
 use crate::fe::geometry::{self, Axes, Point};
-use crate::fe::mesher::{Anchor, Mesh, Mesher, SMALLEST_FEATURE, TOLERANCE};
+use crate::fe::mesher::{Anchor, Mesh, Mesher, SMALLEST_FEATURE};
 use crate::fe::model::Connector;
 use crate::numerics::sparse::{self, Row};
 use crate::session::Session;
-use crate::session::schema::{FastenerRow, JointGroup};
-use crate::session::units::point;
+use crate::session::schema::{FastenerRow, JointGroup, USUAL_WASHER_RADIUS};
 use std::f64::consts::PI;
 use std::sync::Arc;
 
-/// In metres, for a group that gives no radius.
-const DEFAULT_WASHER_RADIUS: f64 = 0.005;
 /// Two sheets further apart than this many times their summed thickness are not fastened.
 const WIDEST_GAP: f64 = 5.0;
 
@@ -39,7 +36,8 @@ pub(super) fn anchor<'a>(
     for (index, row) in session.data.fasteners.iter().enumerate() {
         let key = format!("fasteners.{index}");
         let group = group(session, &format!("{key}.group"), &row.group)?;
-        let places = places(session, &key, row)?;
+        let places =
+            tables::places_in_a_row(session, &key, (row.start, row.end), row.count, &row.joins)?;
         for part in &row.joins {
             tables::check_part(session, &key, part, parts)?;
         }
@@ -84,26 +82,14 @@ fn group<'a>(session: &'a Session, key: &str, name: &str) -> Result<&'a JointGro
     if group.stiffness.is_none() && group.huth.is_none() {
         return fault("the group has no `stiffness`; add one, such as 1e8, or `huth`");
     }
-    if group.rotational_stiffness.is_some() && group.washer_radius.is_some() {
+    // With a preload the radius also sets the bending knee.
+    if group.rotational_stiffness.is_some()
+        && group.washer_radius.is_some()
+        && group.friction.is_none()
+    {
         return fault("give either `rotational_stiffness` or `washer_radius`");
     }
     Ok(group)
-}
-
-fn places(session: &Session, key: &str, row: &FastenerRow) -> Result<Vec<Point>> {
-    let start = point(row.start);
-    let count = row.count.unwrap_or(1);
-    let end = row.end.map_or(start, point);
-    let has_no_length = geometry::distance(start, end) < TOLERANCE;
-    if count == 0 || (count == 1) != has_no_length {
-        return Err(session.fault(key, "a row needs an `end` apart from its `start` and a `count` of two or more; one fastener needs neither"));
-    }
-    if row.joins[0] == row.joins[1] {
-        let advice = "a fastener joins two different parts; name both";
-        return Err(session.fault(&format!("{key}.joins"), advice));
-    }
-    let pitches = (count.max(2) - 1) as f64;
-    Ok((0..count).map(|index| geometry::between(start, end, index as f64 / pitches)).collect())
 }
 
 impl<'a> Fastener<'a> {
@@ -132,7 +118,7 @@ impl<'a> Fastener<'a> {
         let given = group.stiffness.map(|stiffness| stiffness.0);
         let axial = given.or(stack.map(|stack| stack.axial_stiffness())).unwrap_or_default();
         let slip = stack.map_or(axial, |stack| stack.slip_stiffness());
-        let washer_radius = group.washer_radius.map_or(DEFAULT_WASHER_RADIUS, |radius| radius.0);
+        let washer_radius = group.washer_radius.map_or(USUAL_WASHER_RADIUS, |radius| radius.0);
         // The stiffness k, spread round a ring of radius r, resists tilting with k r² / 2.
         let of_washer = |stiffness: f64| stiffness * washer_radius.powi(2) / 2.0;
         let rotation = group.rotational_stiffness.map_or(of_washer(axial), |given| given.0);
@@ -160,6 +146,8 @@ impl<'a> Fastener<'a> {
             loss_factors: None,
             rows: is_on_block.then(|| self.deformations(mesh)).transpose()?.map(Arc::new),
             is_joint: true,
+            number: 0,
+            preload: None,
         })
     }
 

@@ -91,17 +91,18 @@ pub(super) fn on_model(session: &Session, model: &Model, grid_ids: &[u64]) -> Re
         }
         Ok(influence)
     };
-    let probe = |place: &Place| {
-        let direction = place.direction.map_or(GLOBAL[2], |direction| direction.0);
-        match (place.at.map(point), place.node, place.dof) {
-            (Some(at), None, None) => probe_at_point(model, at, place.part.as_deref(), direction),
-            (None, Some(id), None) if !grid_ids.is_empty() => {
-                probe_at_grid(model, grid_ids, id, direction)
-            }
-            _ => Err("give a position with `at`, or in a deck a `grid`".into()),
+    resolve(session, |place| probe(model, grid_ids, place), translation)
+}
+
+pub(super) fn probe(model: &Model, grid_ids: &[u64], place: &Place) -> Result<Probe, String> {
+    let direction = place.direction.map_or(GLOBAL[2], |direction| direction.0);
+    match (place.at.map(point), place.node, place.dof) {
+        (Some(at), None, None) => probe_at_point(model, at, place.part.as_deref(), direction),
+        (None, Some(id), None) if !grid_ids.is_empty() => {
+            probe_at_grid(model, grid_ids, id, direction)
         }
-    };
-    resolve(session, probe, translation)
+        _ => Err("give a position with `at`, or in a deck a `grid`".into()),
+    }
 }
 
 fn probe_at_point(

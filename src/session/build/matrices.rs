@@ -1,7 +1,7 @@
 //! Imported matrices and their joints as a system.
 
-use super::instruments;
 use super::rounding::{self, Origin};
+use super::{contacts, instruments, tables};
 use crate::error::Result;
 use crate::fe::dof;
 use crate::formats::matrix::{Label, LabelledMatrix, Role};
@@ -10,7 +10,7 @@ use crate::numerics::sparse::{self, Row, Sparse};
 use crate::session::Session;
 use crate::session::schema::{BaseTable, Fastening, JointGroup, Link, MatrixSource, Place};
 use crate::system::{
-    Damping, JointElement, JointKind, JointStiffness, Probe, ProportionalDamping, System,
+    Damping, JointElement, JointKind, JointStiffness, Probe, ProportionalDamping, Statics, System,
 };
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -44,9 +44,17 @@ pub(crate) fn system(
             "imported matrices have no groups to scale; remove the parameters",
         ));
     }
-    let Joints { elements, mut rows, missing_stiffness } = joints(session, &numbering)?;
+    let Joints { mut elements, mut rows, mut missing_stiffness } = joints(session, &numbering)?;
     let constraints = if fastening == Fastening::Rigid { rows.clone() } else { Vec::new() };
     let probe = |place: &Place| Ok(Probe { row: numbering.probe_row(place)?, ..Probe::default() });
+    for point in contacts::of_links(session, &probe)? {
+        elements.push(JointElement::of_contact(&point, rows.len()));
+        for (row, stiffness) in point.springs() {
+            rows.push(row);
+            missing_stiffness.push(stiffness);
+        }
+    }
+    let statics = Statics { loads: contacts::static_loads(session, &probe)?, ..Statics::default() };
     let instruments = instruments::resolve(session, probe, |base| numbering.influence(base))?;
     let mass = numbering.matrix(&sources[1]);
     rows.extend(instruments.rows(&mass));
@@ -65,13 +73,17 @@ pub(crate) fn system(
         rigid_body_modes: session.data.model.rigid_body_modes,
         damping: Damping::from_matrix(sources.get(2).map(|damping| numbering.matrix(damping))),
         joints: elements,
+        statics,
         ports,
         sensors: instruments.sensor_names(),
         expansion: Sparse::eye(numbering.size),
         warnings: Vec::new(),
     };
     system.constrain(&constraints);
-    system.damping.absorb_if_proportional(&system.mass, &system.stiffness);
+    // The preload will change K.
+    if session.data.contacts.is_empty() {
+        system.damping.absorb_if_proportional(&system.mass, &system.stiffness);
+    }
     let dampers = instruments.damper_matrix(numbering.size);
     system.damping.add_viscous(sparse::congruence(&dampers, &system.expansion));
     system.warn_of_idle_dampers(&instruments);
@@ -94,7 +106,16 @@ fn joints(session: &Session, numbering: &Numbering) -> Result<Joints> {
             return Err(session.fault(&key, message));
         }
         let is_in_stiffness = group.in_stiffness == Some(true);
+        tables::check_singled_out(session, name, &Vec::from_iter(1..=group.links.len() as u64))?;
+        if is_in_stiffness && !group.left_out.is_empty() {
+            let advice = "K holds these links, so none can be left out; export K without them, and set `in_stiffness = false`";
+            return Err(session.fault(&format!("{key}.left_out"), advice));
+        }
         for (index, link) in group.links.iter().enumerate() {
+            let number = index as u64 + 1;
+            if group.left_out.contains(&number) {
+                continue;
+            }
             let fault = |cause: String| session.fault(&format!("{key}.links.{index}"), cause);
             let rows = numbering.link_rows(link).map_err(fault)?;
             let (kind, stiffness) = kind_and_stiffness(group, link).map_err(fault)?;
@@ -106,6 +127,8 @@ fn joints(session: &Session, numbering: &Numbering) -> Result<Joints> {
                 rows: first_row..joints.rows.len(),
                 stiffness: JointStiffness::Isotropic(stiffness),
                 position: None,
+                fastener: Some(number),
+                contact: None,
             });
             let missing = if is_in_stiffness { 0.0 } else { stiffness };
             joints.missing_stiffness.resize(joints.rows.len(), missing);

@@ -2,10 +2,13 @@
 
 mod beams;
 mod blocks;
+mod bolts;
+mod contacts;
 mod deck;
 mod fasteners;
 mod huth;
 mod instruments;
+mod links;
 mod matrices;
 mod parameters;
 mod patches;
@@ -15,7 +18,7 @@ mod tables;
 
 use super::Session;
 use super::imports::{Imports, Source};
-use super::schema::Fastening;
+use super::schema::{Fastening, Place};
 use crate::error::Result;
 use crate::fe::model::Model;
 use crate::fe::parameter::{self, Parameter};
@@ -57,6 +60,8 @@ impl Structure {
             nominal.loss_factor = loss_factor.0;
         }
         nominal.rigid_body_modes = session.data.model.rigid_body_modes;
+        let locate = |place: &Place| instruments::probe(&nominal, &grid_ids, place);
+        contacts::Additions::new(session, &nominal, &locate, &mut notes)?.add_to(&mut nominal);
         let instruments = instruments::on_model(session, &nominal, &grid_ids)?;
         let parameters = parameters::resolve(session, &nominal)?;
         Ok(Some(Self { nominal, parameters, instruments, notes }))

@@ -14,7 +14,7 @@ const MULTIPLIER_BOUNDS: [f64; 2] = [0.8, 1.2];
 const STIFFNESS_DECADES: f64 = 2.0;
 /// Beyond these a value is a mistake, such as a stiffness given in place of its logarithm.
 const ALLOWED_MULTIPLIERS: RangeInclusive<f64> = 1e-3..=1e3;
-const ALLOWED_LOG_STIFFNESSES: RangeInclusive<f64> = -3.0..=16.0;
+const ALLOWED_LOG_STIFFNESSES: RangeInclusive<f64> = -3.0..=18.0;
 
 /// A session that lists none has one modulus multiplier for each group.
 pub(super) fn resolve(session: &Session, model: &Model) -> Result<Vec<Parameter>> {
@@ -44,7 +44,10 @@ pub(super) fn resolve(session: &Session, model: &Model) -> Result<Vec<Parameter>
 
 fn groups(model: &Model, kind: Kind) -> BTreeSet<&String> {
     match kind {
-        Kind::LogStiffness => model.connectors.iter().map(|connector| &connector.group).collect(),
+        Kind::LogStiffness => {
+            let of_contacts = model.contacts.iter().map(|point| &point.group);
+            model.connectors.iter().map(|connector| &connector.group).chain(of_contacts).collect()
+        }
         Kind::Thickness => {
             let shells = model.properties.iter().filter(|property| property.thickness.is_some());
             shells.map(|property| &property.group).collect()
@@ -96,8 +99,12 @@ fn parameter(
     })
 }
 
-/// The first that is positive, of the first connector in these groups.
+/// The normal one of a contact, as the session gives it. Or else the first that is positive, of the
+/// first connector in these groups.
 fn first_stiffness(model: &Model, groups: &[String]) -> Option<f64> {
+    if let Some(point) = model.contacts.iter().find(|point| groups.contains(&point.group)) {
+        return Some(point.stiffness[0] / point.area.unwrap_or(1.0));
+    }
     let connector = model.connectors.iter().find(|connector| groups.contains(&connector.group))?;
     connector.stiffness.iter().copied().find(|&stiffness| stiffness > 0.0)
 }

@@ -1,10 +1,12 @@
 //! What the tables of beams, patches, sections and blocks have in common.
 
 use crate::error::{Result, suggest};
-use crate::fe::geometry::Point;
+use crate::fe::geometry::{self, Point};
 use crate::fe::material::Material;
-use crate::fe::mesher::Names;
+use crate::fe::mesher::{Names, TOLERANCE};
 use crate::session::Session;
+use crate::session::schema::Position;
+use crate::session::units::point;
 
 /// The part and the group default to the name.
 pub(super) fn names(
@@ -44,6 +46,48 @@ pub(super) fn check_part(session: &Session, key: &str, part: &str, parts: &[Stri
         return Ok(());
     }
     Err(session.fault(key, format!("there is no part `{part}`; {}", suggest(part, parts))))
+}
+
+/// Of the fasteners or the bolts of the table at `key`.
+pub(super) fn places_in_a_row(
+    session: &Session,
+    key: &str,
+    (start, end): (Position, Option<Position>),
+    count: Option<usize>,
+    joins: &[String; 2],
+) -> Result<Vec<Point>> {
+    let start = point(start);
+    let count = count.unwrap_or(1);
+    let end = end.map_or(start, point);
+    let has_no_length = geometry::distance(start, end) < TOLERANCE;
+    if count == 0 || (count == 1) != has_no_length {
+        return Err(session.fault(key, "a row needs an `end` apart from its `start` and a `count` of two or more; one fastener needs neither"));
+    }
+    if joins[0] == joins[1] {
+        let advice = "a fastener joins two different parts; name both";
+        return Err(session.fault(&format!("{key}.joins"), advice));
+    }
+    let pitches = (count.max(2) - 1) as f64;
+    Ok((0..count).map(|index| geometry::between(start, end, index as f64 / pitches)).collect())
+}
+
+/// Each fastener that a group loosens or leaves out must be among its `numbers`.
+pub(super) fn check_singled_out(session: &Session, name: &str, numbers: &[u64]) -> Result<()> {
+    let group = &session.data.joints[name];
+    let loosened = group.loosened.iter().map(|own| ("loosened", own.fastener));
+    for (key, number) in loosened.chain(group.left_out.iter().map(|&own| ("left_out", own))) {
+        if !numbers.contains(&number) {
+            let advice = match session.data.deck {
+                Some(_) => "give the element's id".into(),
+                None => format!("count from 1 to {}", numbers.len()),
+            };
+            return Err(session.fault(
+                &format!("joints.{name}.{key}"),
+                format!("the group has no fastener {number}; {advice}"),
+            ));
+        }
+    }
+    Ok(())
 }
 
 /// The message for a point from which no perpendicular meets `part`, or any part.

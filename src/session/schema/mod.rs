@@ -1,11 +1,13 @@
 //! The session's keys, as `docs/session.md` lists them, and the table of each analysis.
 
+mod contact;
 mod damping;
 mod frf;
 mod properties;
 mod structure;
 mod table;
 
+pub(crate) use contact::*;
 pub(crate) use damping::*;
 pub(crate) use frf::*;
 pub(crate) use properties::*;
@@ -54,6 +56,15 @@ pub(crate) struct Schema {
     pub matrices: Option<MatricesTable>,
     #[serde(default)]
     pub joints: BTreeMap<String, JointGroup>,
+    /// A study adds those of a deck's gaps, and fills in each one's law.
+    #[serde(default)]
+    pub contacts: BTreeMap<String, ContactTable>,
+    #[serde(default)]
+    pub bolts: Vec<BoltRow>,
+    #[serde(default)]
+    pub static_loads: Vec<StaticLoad>,
+    #[serde(default)]
+    pub preload: PreloadTable,
     #[serde(default)]
     pub parameters: Vec<ParameterTable>,
     pub force: Option<Place>,
@@ -113,9 +124,14 @@ impl Schema {
         self.base.as_ref().map(|base| base.quantity)
     }
 
+    /// Whether there are fasteners that follow a law, or contact.
+    pub fn has_joints(&self) -> bool {
+        !self.joints.is_empty() || !self.contacts.is_empty()
+    }
+
     /// Whether there are joints, and a load to work them.
     pub fn is_nonlinear(&self) -> bool {
-        !self.joints.is_empty() && self.is_excited()
+        self.has_joints() && self.is_excited()
     }
 
     pub fn is_damped(&self) -> bool {
@@ -132,6 +148,7 @@ impl Schema {
     /// Every table but those of the structure.
     pub(super) fn check_settings(&self) -> Checked {
         within("knees.mode", self.knees.mode, MODE_NUMBERS)?;
+        self.preload.check()?;
         self.spectra.check()?;
         self.measured.check()?;
         self.calibration.check()?;
@@ -220,6 +237,8 @@ pub(crate) enum BackboneKind {
     Periodic,
     /// Forced, with the response held in quadrature.
     PhaseResonance,
+    /// From one static loading in the shape of the mode.
+    QuasiStatic,
 }
 
 table!(BackboneTable {

@@ -18,6 +18,8 @@ pub(crate) type LawParameters = BTreeMap<String, Number>;
 table!(LawTable {
     base: Option<String> = None,
     force: Option<String> = None,
+    /// Makes the formula a contact law.
+    normal: Option<String> = None,
     states: Vec<StateTable> = Vec::new(),
     parameters: LawParameters = BTreeMap::new(),
     overrides: Vec<LawOverride> = Vec::new(),

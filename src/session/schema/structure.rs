@@ -1,5 +1,7 @@
 //! The keys that describe the structure.
 
+use super::contact::{Loosened, Tightening};
+use super::table::{Checked, require};
 use crate::fe::parameter::Kind;
 use crate::formats::matrix::Role;
 use crate::session::units::*;
@@ -173,12 +175,48 @@ pub(crate) struct JointGroup {
     pub slip_knee: Option<Size>,
     #[serde(skip_serializing)]
     pub rotation_knee: Option<Angle>,
+    /// Nor do these, which set them.
+    #[serde(skip_serializing)]
+    pub preload: Option<Force>,
+    #[serde(skip_serializing)]
+    pub torque: Option<Torque>,
+    #[serde(skip_serializing)]
+    pub diameter: Option<Size>,
+    #[serde(skip_serializing)]
+    pub nut_factor: Option<Positive>,
+    #[serde(skip_serializing)]
+    pub friction: Option<Positive>,
+    #[serde(skip_serializing)]
+    pub loosened: Vec<Loosened>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub left_out: Vec<u64>,
     pub properties: Vec<u64>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub elements: Vec<u64>,
     pub axis: Option<Component>,
     pub links: Vec<Link>,
     pub in_stiffness: Option<bool>,
+}
+
+/// In metres, for a group that gives none.
+pub(crate) const USUAL_WASHER_RADIUS: f64 = 0.005;
+
+impl JointGroup {
+    pub fn tightening(&self) -> Tightening<'_> {
+        let Self { preload, torque, nut_factor, .. } = *self;
+        let diameter = self.diameter.or(self.huth.as_ref().map(|huth| huth.diameter));
+        Tightening { preload, torque, diameter, nut_factor, loosened: &self.loosened }
+    }
+
+    pub(in crate::session) fn check(&self, key: &str) -> Checked {
+        self.tightening().check(key)?;
+        let is_tightened = self.tightening().tension().is_some();
+        let advice =
+            "the knees need both `friction` and a `preload` or a `torque`; add what is missing";
+        require(is_tightened == self.friction.is_some(), key, advice)?;
+        let advice = "the preload and the friction set the slip knee; remove them, or this key";
+        require(!is_tightened || self.slip_knee.is_none(), &format!("{key}.slip_knee"), advice)
+    }
 }
 
 /// The fastener whose slip stiffness Huth's formula gives.

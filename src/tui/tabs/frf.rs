@@ -1,5 +1,6 @@
 //! The FRF tab: forced responses by harmonic balance, and their backbones.
 
+use super::contact::{self, CYCLE_VIEWS};
 use super::{AUTOMATIC, stability};
 use crate::analysis::reduction::Method;
 use crate::present::outcome::Traced;
@@ -38,8 +39,11 @@ const VIEWS: [&str; 11] = [
 ];
 const METHODS: [Method; 5] =
     [Method::Condensed, Method::Residual, Method::Enriched, Method::Modal, Method::Taylor];
-const BACKBONE_KINDS: [(&str, BackboneKind); 2] =
-    [("periodic", BackboneKind::Periodic), ("phase-locked", BackboneKind::PhaseResonance)];
+const BACKBONE_KINDS: [(&str, BackboneKind); 3] = [
+    ("periodic", BackboneKind::Periodic),
+    ("phase-locked", BackboneKind::PhaseResonance),
+    ("quasi-static", BackboneKind::QuasiStatic),
+];
 const VIEWS_WITH_BACKBONE: [&str; 3] = ["with backbone", "backbone", "damping"];
 /// The views that mark the cursor, and how many of its facts are read out under them.
 const VIEWS_WITH_CURSOR: [&str; 5] =
@@ -81,9 +85,17 @@ struct Branches {
 }
 
 pub(super) fn build(builder: &mut Builder<'_>) {
-    let names = [&VIEWS[..], &stability::VIEWS].concat();
-    let views = builder.views(&names, &["curves", "slip map", "shift", "peaks"]);
     let study = builder.study;
+    let mut names = [&VIEWS[..], &stability::VIEWS].concat();
+    let mut companions = vec!["curves", "slip map", "shift", "peaks"];
+    if study.has_contact() {
+        names.splice(1..1, CYCLE_VIEWS);
+        companions.splice(1..1, ["points", "loop", "dissipation"]);
+        if study.session.data.joints.is_empty() {
+            names.retain(|&name| name != "slip map");
+        }
+    }
+    let views = builder.views(&names, &companions);
     let outline = builder.outline().unwrap_or_default();
     let choices = Choices::add_fields(builder, &outline, views[0]);
     let harmonics_field = builder.page.fields.len();
@@ -110,6 +122,9 @@ pub(super) fn build(builder: &mut Builder<'_>) {
             let camera = builder.camera(&outline, Projection::best(&outline));
             Some(slip::map(&outline, camera, &cursor.response, cursor.point()))
         }
+        _ if CYCLE_VIEWS.contains(&view) => {
+            contact::cycle_panel(builder, view, branches.cursor.as_ref()?, view == views[0])
+        }
         "harmonics" => branches.chosen.as_deref().map(frf::harmonic_content),
         "energy" => branches.chosen.as_deref().map(frf::energy),
         "force" => (!branches.shown.is_empty()).then(|| frf::forces(&branches.shown)),
@@ -123,7 +138,7 @@ pub(super) fn build(builder: &mut Builder<'_>) {
             Some(peak_panel(view, &responses, &choices.job))
         }
         "backbone" | "damping" => {
-            let jobs = backbone_jobs(builder, &choices);
+            let jobs = BackboneJob::with_companions(study, backbone_jobs(builder, &choices));
             let modes = non_empty(builder.want_all("backbones", jobs, Launch::Now))?;
             warnings = BackboneJob::warnings(&modes);
             let quantity =
@@ -348,7 +363,7 @@ fn describe_cursor(page: &mut Page, branches: &Branches, sensor: Option<usize>, 
     let (Some(cursor), Some(chosen)) = (&branches.cursor, &branches.chosen) else { return };
     let response = &cursor.response;
     let mut facts = frf::point_facts(cursor.point(), sensor.unwrap_or(response.sensor()));
-    if VIEWS_WITH_CURSOR.contains(&main_view) {
+    if VIEWS_WITH_CURSOR.contains(&main_view) || CYCLE_VIEWS.contains(&main_view) {
         let base = response.reference.base;
         let load = match response.job.control {
             Some(_) => number::prefixed(response.load_at(cursor.point()), Kinematic::unit(base)),
@@ -371,12 +386,12 @@ fn describe_cursor(page: &mut Page, branches: &Branches, sensor: Option<usize>, 
     of_branch.extend(
         response.reference.basis_error.map(|error| ("basis error", format!("{error:.0e}"))),
     );
-    page.facts = vec![
+    page.facts.extend([
         ("Peak", frf::peak_facts(chosen)),
         ("Loss at the cursor", frf::loss_facts(response, cursor.point())),
         ("Cursor", facts),
         ("Branch", of_branch),
-    ];
+    ]);
     page.actions = vec![Action::Cursor(0), Action::Zoom(0), Action::SeekBranches];
     // Time integration starts from the main branch's harmonics, which an offshoot has outgrown.
     let mut beside = branches.findings.branches_beside(chosen).into_iter();

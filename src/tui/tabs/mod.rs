@@ -2,6 +2,7 @@
 
 mod calibration;
 mod connectors;
+pub(super) mod contact;
 mod frf;
 mod joints;
 pub(super) mod model;

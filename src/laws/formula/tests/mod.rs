@@ -12,6 +12,7 @@ fn definition(force: &str, rules: &[Rule]) -> Definition {
     let state =
         |(name, rule): (&str, &Rule)| State { name: name.into(), initial: 0.0, rule: rule.clone() };
     Definition {
+        normal: None,
         name: "typed".into(),
         parameters: vec![("retained".into(), 0.05), ("n".into(), 2.0), ("beta".into(), 0.75)],
         force: force.into(),

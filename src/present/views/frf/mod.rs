@@ -16,8 +16,10 @@ pub(crate) use names::level_name;
 pub(super) use names::{case_name, method_name};
 pub(crate) use resonances::{Measure, against_level, peak_facts, peak_row, peaks};
 
+use super::contact::cycle::{self, CycleViews};
 use super::projection::Camera;
 use super::{MOST_MAPS, Ordinate, joints, those};
+use crate::analysis::harmonic::ContactCycle;
 use crate::error::Result;
 use crate::present::export::{data, to_csv};
 use crate::present::outcome::{Outcome, Traced, Wanted};
@@ -29,7 +31,7 @@ use crate::study::Study;
 use crate::study::frf::{BRANCHES, FrfJob, Response};
 use crate::study::outline::Outline;
 use crate::study::stability::{ASSESSMENTS, Findings, SEARCHES};
-use serde_json::json;
+use serde_json::{Value, json};
 use std::sync::Arc;
 
 /// More branches than this are drawn as shifts against level.
@@ -68,7 +70,8 @@ impl Traced for FrfJob {
             ..Outcome::default()
         };
         if wanted.document {
-            let branches = json::each(responses, |response| document::of(response, &findings));
+            let branches =
+                json::each(responses, |response| with_contact(study, response, &findings));
             outcome.document = json!({ "branches": branches });
         }
         if !wanted.panels {
@@ -91,6 +94,7 @@ impl Traced for FrfJob {
             panels.extend(held_forces(&own).filter(|_| own.len() <= MOST_CURVES));
         }
         panels.extend([peaks(responses), resonances::losses(responses)]);
+        panels.extend(responses.last().into_iter().flat_map(|last| contact_at_peak(study, last)));
         panels.extend(stability_tables(responses, &findings));
         let mapped = responses.first().and_then(|first| Some((first.clone(), first.branch.peak?)));
         let mut attachments = files::of_responses(outline, responses.to_vec(), mapped);
@@ -116,13 +120,39 @@ impl Reported for FrfJob {
         report.note_completeness(responses.iter().all(|response| response.branch.is_complete));
         report.add_section("Frequency responses", panels, Self::warnings(&responses));
         report.add_file("peaks.csv", to_csv(&data(&peaks(&responses))));
-        report.set_list("branches", &responses, |response| document::of(response, &findings));
+        let study = report.study;
+        report
+            .set_list("branches", &responses, |response| with_contact(study, response, &findings));
 
         report.note_completeness(findings.is_complete());
 
         let panels = stability_section(report.study, &responses, &findings);
         report.add_section("Stability", panels, stability_warnings(&responses, &findings));
     }
+}
+
+/// None without contact, or without the plugin that a stored response had for it.
+fn cycles_at_peak(study: &Study, response: &Response) -> Option<(Vec<ContactCycle>, f64)> {
+    let point = response.peak().filter(|_| study.has_contact())?.point;
+    Some((study.contact_cycles(response, point).ok()?, point.frequency_hz))
+}
+
+fn contact_at_peak(study: &Study, response: &Response) -> Vec<Panel> {
+    let Some((cycles, frequency_hz)) = cycles_at_peak(study, response) else { return Vec::new() };
+    let views = CycleViews::new(&cycles, frequency_hz, None);
+    let name_case = |panel: Panel| Panel {
+        title: format!("{}, {}", panel.title, level_name(response)),
+        ..panel
+    };
+    views.iter().flat_map(CycleViews::all).map(name_case).collect()
+}
+
+fn with_contact(study: &Study, response: &Response, findings: &Findings) -> Value {
+    let mut branch = document::of(response, findings);
+    if let Some((cycles, _)) = cycles_at_peak(study, response) {
+        branch["peak"]["contacts"] = cycle::to_json(&cycles);
+    }
+    branch
 }
 
 pub(crate) fn stability_warnings(responses: &[Arc<Response>], findings: &Findings) -> Vec<String> {
@@ -211,10 +241,11 @@ fn report_panels(
     }
     let levels = of_jobs(&|job| job.law == table.laws[0] && job.mode == featured_mode);
     for response in &levels[levels.len().saturating_sub(MOST_MAPS)..] {
-        if let Some(peak) = response.peak() {
+        if let Some(peak) = response.peak().filter(|_| !study.session.data.joints.is_empty()) {
             panels.push(slip::map(outline, Camera::best(outline), response, peak.point));
         }
     }
+    panels.extend(levels.last().into_iter().flat_map(|last| contact_at_peak(study, last)));
     panels.extend([peaks(responses), resonances::losses(responses)]);
     panels
 }

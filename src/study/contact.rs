@@ -1,0 +1,145 @@
+//! A study's contacts: their laws, and the preloading of its model.
+
+use super::condensed::JointScales;
+use super::frf::Response;
+use super::{Key, Study, key};
+use crate::analysis::harmonic::{ContactCycle, Fourier, Point, contact_cycles};
+use crate::analysis::joints::JointLaws;
+use crate::analysis::preload::Preloading;
+use crate::error::Result;
+use crate::laws::BoundLaw;
+use crate::numerics::radians;
+use crate::progress::Progress;
+use crate::session::document;
+use crate::session::imports::Source;
+use crate::session::laws;
+use crate::system::JointElement;
+
+const USUAL_LAW: &str = "coulomb";
+
+impl Study {
+    pub fn has_contact(&self) -> bool {
+        !self.session.data.contacts.is_empty()
+    }
+
+    pub fn is_contact_law(&self, law: &str) -> bool {
+        let base = self.session.data.laws.get(law).and_then(|table| table.base.as_deref());
+        self.registry.get(base.unwrap_or(law)).is_ok_and(|law| law.is_of_contact())
+    }
+
+    /// Gives a deck's gaps their tables and every contact its law. Where there are no fasteners,
+    /// that law also names the branches.
+    pub(super) fn complete_contacts(&mut self) {
+        if let Source::Deck(deck) = &self.imports.source {
+            for gap in &deck.model.contacts {
+                self.session.data.contacts.entry(gap.group.clone()).or_default();
+            }
+        }
+        let chosen = self.session.data.frf.laws.iter().find(|law| self.is_contact_law(law));
+        let usual = chosen.map_or(USUAL_LAW, String::as_str).to_owned();
+        let data = &mut self.session.data;
+        for table in data.contacts.values_mut() {
+            table.law.get_or_insert_with(|| usual.clone());
+        }
+        if let Some(first) = data.contacts.values().next()
+            && data.joints.is_empty()
+            && document::value_text(&self.session.text, "frf.laws").is_none()
+        {
+            data.frf.laws = Vec::from_iter(first.law.clone());
+        }
+    }
+
+    /// The name of the law of the contact `group`.
+    pub fn contact_law(&self, group: &str) -> &str {
+        let table = self.session.data.contacts.get(group);
+        table.and_then(|table| table.law.as_deref()).unwrap_or(USUAL_LAW)
+    }
+
+    /// Of all that the preloaded state depends on besides the structure; `None` without contact.
+    pub(super) fn contact_key(&self) -> Option<Key> {
+        let data = &self.session.data;
+        let laws: Vec<Option<Key>> =
+            data.contacts.keys().map(|group| self.law_key(self.contact_law(group)).ok()).collect();
+        let has_any = self.has_contact() || !data.bolts.is_empty() || !data.static_loads.is_empty();
+        has_any.then(|| {
+            key!(
+                contacts = data.contacts,
+                laws = laws,
+                bolts = data.bolts,
+                static_loads = data.static_loads,
+                preload = data.preload,
+            )
+        })
+    }
+
+    /// For a contact point. `None` where an override leaves it linear, and so bonded.
+    pub fn bind_contact(&self, element: &JointElement) -> Result<Option<BoundLaw>> {
+        let law = self.contact_law(&element.group);
+        let key = format!("contacts.{}.law", element.group);
+        self.require_loaded(law)?;
+        let recipe = laws::recipe(&self.session, &self.registry, law, &key)?;
+        recipe.bind(element).map_err(|error| self.session.blame(&key, error))
+    }
+
+    pub(super) fn preloading<'a>(&'a self, progress: &'a Progress) -> Preloading<'a> {
+        let settings = &self.session.data.preload;
+        Preloading {
+            law_of: Box::new(|element| self.bind_contact(element)),
+            steps: settings.steps,
+            has_friction: settings.friction,
+            progress,
+        }
+    }
+
+    /// Of every contact point, at one point of a response.
+    pub fn contact_cycles(&self, response: &Response, point: &Point) -> Result<Vec<ContactCycle>> {
+        let JointScales { elements, knees } = &response.reference.joints;
+        let law_of = |element: &JointElement| match element.contact {
+            Some(_) => self.bind_contact(element),
+            None => Ok(None),
+        };
+        let joints = JointLaws::new(elements, knees.clone(), law_of)?;
+        let fourier = Fourier::new(&response.harmonics, response.samples);
+        let omega = radians(point.frequency_hz) / response.periods() as f64;
+        contact_cycles(
+            &joints,
+            &fourier,
+            &point.joint_harmonics(),
+            omega,
+            self.session.data.frf.warm_up_cycles,
+        )
+    }
+
+    /// A branch that is named for a contact law must have that law.
+    pub(super) fn check_branch_law(&self, law: &str) -> Result<()> {
+        let mut groups = self.session.data.contacts.keys();
+        if !self.is_contact_law(law) || groups.any(|group| self.contact_law(group) == law) {
+            return Ok(());
+        }
+        let advice = if self.has_contact() {
+            "it shapes the preload too, so each contact has one; set its `law` under `[contacts]`"
+        } else {
+            "the model has no contact; name a joint law"
+        };
+        Err(self.session.fault("frf.laws", format!("`{law}` is a contact law, and {advice}")))
+    }
+
+    /// Keys that seem to act on the contact, and do not.
+    pub(super) fn contact_doubts(&self) -> Vec<String> {
+        let data = &self.session.data;
+        let mut doubts = Vec::new();
+        if !self.has_contact() {
+            return doubts;
+        }
+        if let Some(law) = data.frf.laws.iter().find(|law| !self.is_contact_law(law))
+            && data.joints.is_empty()
+        {
+            doubts.push(format!("`{law}` is a law of fasteners and there are none, so only the contact's own law acts"));
+        }
+        for (name, _) in data.joints.iter().filter(|(_, own)| own.tightening().tension().is_some())
+        {
+            doubts.push(format!("the preload of `{name}` sets its knees and presses on no contact; only `[[bolts]]` do that"));
+        }
+        doubts
+    }
+}
