@@ -5,6 +5,8 @@ import sys
 import tempfile
 from collections.abc import Callable
 
+import calculix
+import contact
 import stability
 import workbench
 from running import PANEL_KNEES, RELEASE, ROOT, Run, baseline, jointbench, report
@@ -107,6 +109,9 @@ SECTIONS: dict[str, Callable[[], None]] = {
     "damping": damping,
     "stability": stability.cost,
     "verdicts": stability.verdicts,
+    "contact": contact.cost,
+    "brake-reuss": contact.against_the_test,
+    "calculix": calculix.run,
     "transient": transient,
     "workbench": workbench.run,
 }

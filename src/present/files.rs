@@ -207,6 +207,7 @@ fn slip_vtk(response: &Response, point: &Point) -> String {
 }
 
 fn joints_csv(elements: &[JointElement], knees: Option<&[f64]>) -> String {
+    let has_contact = elements.iter().any(|element| element.contact.is_some());
     let row = |(index, element): (usize, &JointElement)| {
         let coordinate = |axis: usize| element.position.map(|position| position[axis]);
         let stiffness = Some(element.nominal_stiffness(0));
@@ -218,12 +219,44 @@ fn joints_csv(elements: &[JointElement], knees: Option<&[f64]>) -> String {
             Cell::count(element.rows.start + 1),
             Cell::count(element.rows.len()),
         ];
+        let of_contact = contact_numbers(element).into_iter().filter(|_| has_contact);
+        let numbers = numbers.into_iter().chain(of_contact);
         names.into_iter().chain(numbers.map(|value| Cell::significant(value, 6))).collect()
     };
-    to_csv(&Table::new(
-        &["group", "kind", "first row of B", "components", "stiffness", "knee", "x", "y", "z"],
-        elements.iter().enumerate().map(row),
-    ))
+    let mut columns =
+        vec!["group", "kind", "first row of B", "components", "stiffness", "knee", "x", "y", "z"];
+    columns.extend(CONTACT_COLUMNS.into_iter().filter(|_| has_contact));
+    to_csv(&Table::new(&columns, elements.iter().enumerate().map(row)))
+}
+
+const CONTACT_COLUMNS: [&str; 9] = [
+    "tangential stiffness",
+    "normal in K",
+    "tangential in K",
+    "friction",
+    "area",
+    "penetration",
+    "normal force",
+    "traction 1",
+    "traction 2",
+];
+
+fn contact_numbers(element: &JointElement) -> [Option<f64>; CONTACT_COLUMNS.len()] {
+    let Some(contact) = &element.contact else { return Default::default() };
+    let held = |component: usize| element.stiffnesses().nth(component);
+    let force = |component: usize| contact.static_force().get(component).copied();
+    let penetration = contact.preload.as_ref().map(|own| own.deformation[0] - contact.gap);
+    [
+        Some(contact.stiffness[1]),
+        held(0),
+        held(1),
+        Some(contact.friction),
+        contact.area,
+        penetration,
+        force(0),
+        force(1),
+        force(2),
+    ]
 }
 
 /// The files of these matrices, of the ports, and of the `table` of joints.

@@ -171,7 +171,8 @@ impl Job for CalibrationJob {
     ) -> Result<Calibrated> {
         let data = &study.session.data;
         let structure = study.require_structure("calibrate")?;
-        let (correlator, notes) = study.correlator(&structure, progress)?;
+        let (correlator, mut notes) = study.correlator(&structure, progress)?;
+        notes.extend(study.has_contact().then(|| "the frequencies move in steps as contact points open and close, so other values may fit as well, and another mesh needs another fit".to_owned()));
         let model_at = |values: &[f64]| structure.model(values, data.model.fasteners);
         let quiet = progress.silent();
         let updating = Updating {

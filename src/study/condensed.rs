@@ -155,6 +155,14 @@ impl Study {
         let stored_key = key!(
             condensed = self.system_key(Fastening::Compliant),
             reach = truncation,
+            // Older ones in the store do not know their fasteners' numbers.
+            numbered = self
+                .session
+                .data
+                .joints
+                .values()
+                .any(|own| !own.loosened.is_empty())
+                .then_some(true),
             version = VERSION
         );
         let key = key!(receptance = stored_key, direct = self.session.data.frf.direct);

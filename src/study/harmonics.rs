@@ -8,6 +8,10 @@ use crate::limits::{self, MOST_SAMPLES};
 use crate::session::schema::Harmonics;
 
 const USUAL_HIGHEST: usize = 3;
+/// Many contact points smooth each other's edges. Up to this many joint rows do not, and are quick
+/// to solve, so they get more harmonics and the samples for edges.
+const FEW_CONTACT_ROWS: usize = 24;
+const HIGHEST_FOR_FEW_CONTACTS: usize = 9;
 /// `"auto"` goes through these highest harmonics until the truncation error is below the tolerance.
 const AUTOMATIC_STEPS: [usize; 6] = [5, 7, 11, 15, 23, 31];
 const AUTOMATIC_TOLERANCE: f64 = 0.002;
@@ -49,7 +53,9 @@ impl Study {
 
     /// As the session lists them, or else as the laws need them at the least.
     pub(super) fn harmonics(&self, joints: &JointLaws) -> Vec<usize> {
-        self.listed_harmonics().cloned().unwrap_or_else(|| up_to(USUAL_HIGHEST, joints).collect())
+        let highest =
+            if has_few_contacts(joints) { HIGHEST_FOR_FEW_CONTACTS } else { USUAL_HIGHEST };
+        self.listed_harmonics().cloned().unwrap_or_else(|| up_to(highest, joints).collect())
     }
 
     /// Under `"auto"`, the harmonics to try after those that left a truncation `error`. `None` if
@@ -101,6 +107,11 @@ impl Study {
         if joints.are_odd() {
             return None;
         }
+        if joints.have_contact() {
+            return Some(format!(
+                "a contact that lifts off needs {missing}, and without that the response can be a third off; balance harmonics 0, 1, 2 and 3 at least"
+            ));
+        }
         Some(format!(
             "the law is not odd, or has a force at rest, so without {missing} even the sign of the shift may be wrong; balance harmonics 0, 1, 2 and 3 at least"
         ))
@@ -120,8 +131,8 @@ impl Study {
     fn samples(&self, harmonics: &[usize], joints: &JointLaws) -> Result<usize> {
         let fewest = fewest_samples(harmonics);
         let for_harmonics = (2 * fewest).next_power_of_two();
-        let for_laws =
-            if has_saturating_elastic_law(joints) { SAMPLES_FOR_EDGES } else { USUAL_SAMPLES };
+        let has_edges = has_saturating_elastic_law(joints) || has_few_contacts(joints);
+        let for_laws = if has_edges { SAMPLES_FOR_EDGES } else { USUAL_SAMPLES };
         let given = self.session.data.frf.samples;
         let samples = given.unwrap_or(for_harmonics.max(for_laws));
         // Harmonics that the session did not ask for bring their own samples.
@@ -169,6 +180,10 @@ pub(super) fn finer(fourier: &Fourier, joints: &JointLaws) -> Fourier {
     // The same samples where they will do, so that only the harmonics make the difference.
     let samples = fourier.samples * fewest_samples(&harmonics).div_ceil(fourier.samples);
     Fourier::new(&harmonics, samples)
+}
+
+fn has_few_contacts(joints: &JointLaws) -> bool {
+    joints.have_contact() && joints.rows() <= FEW_CONTACT_ROWS
 }
 
 fn has_saturating_elastic_law(joints: &JointLaws) -> bool {

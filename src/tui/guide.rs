@@ -53,7 +53,7 @@ impl Need {
                 Some(id) => format!("grid {id}"),
                 None => "placed".into(),
             }),
-            Self::Joints => match data.joints.len() {
+            Self::Joints => match data.joints.len() + data.contacts.len() {
                 0 => None,
                 1 => Some("1 group".into()),
                 count => Some(format!("{count} groups")),

@@ -7,6 +7,7 @@ mod bad_input;
 mod beams;
 mod blocks;
 mod calibration;
+mod contact;
 mod damping;
 mod deck_corpus;
 mod deck_faults;

@@ -23,6 +23,9 @@ use serde::{Deserialize, Serialize};
 const IDENTIFIABLE: f64 = 1e-3;
 /// Two steps that together shorten the residual by a smaller share than this end the search.
 const STAGNATION: f64 = 1e-3;
+/// In decades of a contact's stiffness, and the residual below which none is tried.
+const LEAPS: [f64; 8] = [-0.15, 0.15, -0.3, 0.3, -0.6, 0.6, -1.2, 1.2];
+const NEAR_ENOUGH: f64 = 1e-4;
 /// The number of steps is not known ahead, so the progress shown always assumes this many more.
 const STEPS_AHEAD: usize = 4;
 
@@ -131,7 +134,7 @@ impl Updating<'_> {
             .zip(&bounds)
             .map(|(value, [low, high])| value.clamp(*low, *high))
             .collect();
-        let mut solver = LevenbergMarquardt::new(bounds);
+        let mut solver = LevenbergMarquardt::new(bounds.clone());
         self.progress.report("calibrating", 0.0)?;
         let mut current = self.evaluate(&start, f64::INFINITY)?;
         let before = current.correlation.clone();
@@ -167,6 +170,12 @@ impl Updating<'_> {
                 }
                 None => is_converged = true,
             }
+            if is_converged && let Some(next) = self.leap(&current)? {
+                history.push(vector::norm(&next.residual));
+                is_converged = false;
+                current = next;
+                solver = LevenbergMarquardt::new(bounds.clone());
+            }
         }
     }
 
@@ -176,6 +185,30 @@ impl Updating<'_> {
             self.evaluate(values, current.cost()).map(|trial| (trial.cost(), trial))
         };
         solver.step(&current.values, &current.residual, &current.sensitivity, try_values)
+    }
+
+    /// The frequencies move in steps as contact points open and close, which no derivative sees. So
+    /// where the search has stopped short, each contact's stiffness is tried further off.
+    fn leap(&self, current: &Iterate) -> Result<Option<Iterate>> {
+        if vector::norm(&current.residual) < NEAR_ENOUGH {
+            return Ok(None);
+        }
+        let contacts = (self.model_at)(&current.values).contacts;
+        for (index, parameter) in self.parameters.iter().enumerate() {
+            let is_of_contact = parameter.kind == Kind::LogStiffness
+                && contacts.iter().any(|point| parameter.groups.contains(&point.group));
+            for decades in LEAPS.into_iter().filter(|_| is_of_contact) {
+                let [low, high] = parameter.bounds;
+                let mut values = current.values.clone();
+                values[index] = (values[index] + decades).clamp(low, high);
+                let to_beat = (1.0 - STAGNATION).powi(2) * current.cost();
+                let trial = self.evaluate(&values, to_beat)?;
+                if trial.cost() < to_beat {
+                    return Ok(Some(trial));
+                }
+            }
+        }
+        Ok(None)
     }
 
     fn estimates(&self, start: &[f64], values: &[f64]) -> Vec<Estimate> {

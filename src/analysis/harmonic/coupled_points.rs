@@ -29,8 +29,6 @@ impl CoupledPoints {
         let rows: Vec<usize> = active.iter().flat_map(|(rows, _)| (*rows).clone()).collect();
         let mut matrix = Mat::identity(rows.len(), rows.len());
         let mut first = 0;
-        let real = 2 * layout.fourier.fundamental();
-        let variant = std::env::var("PV").map_or(0, |v| v.parse().unwrap());
         for (own, (_, size, block)) in active {
             for (loaded, row) in own.clone().enumerate() {
                 let at_row = |&other: &usize| {
@@ -42,11 +40,8 @@ impl CoupledPoints {
                     let slope = |index: usize| {
                         block[(moved * width + index) * size + loaded * width + index]
                     };
-                    let mean = match variant {
-                        1 => slope(0),
-                        2 => (slope(width - 2) + slope(width - 1)) / 2.0,
-                        _ => (slope(real) + slope(real + 1)) / 2.0,
-                    };
+                    // A ripple at the highest harmonic meets nearly the mean of the tangent.
+                    let mean = (slope(width - 2) + slope(width - 1)) / 2.0;
                     vector::add_scaled(matrix.col_as_slice_mut(first + moved), mean, &response);
                 }
             }

@@ -21,6 +21,8 @@ use std::ops::Range;
 const DENSE_UP_TO: usize = 80;
 const FALLBACK_UP_TO: usize = 4_000;
 const MOST_KRYLOV_ITERATIONS: usize = 250;
+/// A contact far stiffer than its elements takes this many once it opens widely.
+const MOST_WITH_CONTACT: usize = 500;
 /// A band is so near to J that a fine solve takes few more iterations than a coarse one.
 const BANDED_TOLERANCE: f64 = 1e-6;
 /// GMRES has stalled if its residual is above this and above what was asked for. A step of less is
@@ -121,7 +123,9 @@ impl Jacobian<'_> {
     ) -> Result<Vec<f64>, Failure> {
         let tolerance = if self.neighbourhood.is_some() { BANDED_TOLERANCE } else { forcing };
         let mut system = Bordered { jacobian: self, border, preconditioner: self.preconditioner() };
-        let outcome = gmres::solve(&mut system, load, tolerance, MOST_KRYLOV_ITERATIONS);
+        let most =
+            if self.layout.coupling.is_some() { MOST_WITH_CONTACT } else { MOST_KRYLOV_ITERATIONS };
+        let outcome = gmres::solve(&mut system, load, tolerance, most);
         let gmres::Outcome { solution, iterations, residual } = outcome;
         effort.krylov_iterations += iterations;
         self.progress
@@ -190,9 +194,7 @@ impl Jacobian<'_> {
                 return Preconditioner::Band(neighbourhood, factor);
             }
         }
-        if let Some(flexibility) = &self.layout.coupling
-            && std::env::var("PV").as_deref() != Ok("9")
-        {
+        if let Some(flexibility) = &self.layout.coupling {
             return Preconditioner::Contact(CoupledPoints::new(
                 self.layout,
                 flexibility,

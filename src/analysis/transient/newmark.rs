@@ -28,6 +28,8 @@ const COARSEST_FORCING: f64 = 0.5;
 const MOST_KRYLOV_ITERATIONS: usize = 200;
 /// Of the steady motion, for the joints' memory to reach its closed loop.
 const WARM_UP_PERIODS: usize = 3;
+/// In knees. A smaller motion of a contact drowns in the rounding of its preload.
+const LEAST_SCALE_OF_CONTACT: f64 = 1e-4;
 /// Down to this tolerance single precision serves the residual too.
 const SINGLE_TOLERANCE: f64 = 1e-5;
 
@@ -170,7 +172,8 @@ impl<'a, S: Structure> Newmark<'a, S> {
     fn solve(&mut self, deformation: &mut [f64], linear: &[f64], force: f64) -> Result<Vec<f64>> {
         let (mut loads, mut residual) = self.residual(deformation, linear, force)?;
         // The earlier steps count too, so that the scale does not vanish as the motion passes zero.
-        let earlier_size = norm_in_knees(&self.joints.past[2], &self.knees);
+        let least = if self.joints.joints.have_contact() { LEAST_SCALE_OF_CONTACT } else { 0.0 };
+        let earlier_size = norm_in_knees(&self.joints.past[2], &self.knees).max(least);
         let scale =
             norm_in_knees(deformation, &self.knees).max(earlier_size).max(vector::norm(&residual));
         for _ in 0..MOST_ITERATIONS {

@@ -61,7 +61,7 @@ pub(super) fn draw(map: &Map, look: Look, area: Rect, buffer: &mut Buffer) {
             raster.trace(ends, |stretch| draw_line(stretch, style, window.size, &mut canvas));
         }
     }
-    draw_tiles(&map.pins, window, &mut canvas);
+    draw_tiles(map, window, &mut canvas);
     for pin in &map.pins {
         draw_pin(pin, window, &mut canvas);
     }
@@ -108,17 +108,21 @@ fn draw_field(map: &Map, window: Window, look: Look, canvas: &mut Canvas<'_>) {
     }
 }
 
-/// Each cell takes the nearest tile that reaches its middle.
-fn draw_tiles(pins: &[Pin], window: Window, canvas: &mut Canvas<'_>) {
+/// Each cell takes the nearest tile that reaches its middle. None goes past the map's bounds.
+fn draw_tiles(map: &Map, window: Window, canvas: &mut Canvas<'_>) {
     let cell = [DOTS_ACROSS, DOTS_DOWN].map(|dots| dots as f64);
     let counts = [window.size[0] / DOTS_ACROSS, window.size[1] / DOTS_DOWN];
     let mut nearest = vec![f64::INFINITY; counts[0] * counts[1]];
-    for pin in pins {
+    let [[left, bottom, _], [right, top, _]] = map.bounds.map(|[x, y]| window.pixel([x, y, 0.0]));
+    let frame = [[left, right], [top, bottom]];
+    for pin in &map.pins {
         let Symbol::Tile(reach, character) = pin.symbol else { continue };
         let dot = window.pixel([pin.at[0], pin.at[1], 0.0]);
-        let reach = (reach * window.pixels_per_metre).max(cell[1] / 2.0);
+        let reach = (reach * window.pixels_per_metre).max(cell[0].hypot(cell[1]) / 2.0);
         let [columns, rows] = [0, 1].map(|axis| {
-            let [first, last] = [-reach, reach].map(|by| ((dot[axis] + by) / cell[axis]) as usize);
+            let [low, high] = frame[axis];
+            let end = |by: f64| ((dot[axis] + by).max(low).min(high).round() / cell[axis]) as usize;
+            let [first, last] = [-reach, reach].map(end);
             first..counts[axis].min(last.saturating_add(1))
         });
         for (column, row) in rows.flat_map(|row| columns.clone().map(move |column| (column, row))) {

@@ -34,7 +34,14 @@ fn formats(study: &Study) -> Panel {
 
 fn laws(study: &Study) -> Panel {
     let mut rows = Vec::new();
-    for name in &study.session.data.frf.laws {
+    let data = &study.session.data;
+    let mut names: Vec<&String> = data.frf.laws.iter().collect();
+    for law in data.contacts.values().flat_map(|table| &table.law) {
+        if !names.contains(&law) {
+            names.push(law);
+        }
+    }
+    for name in names {
         let Ok(recipe) = study.recipe(name) else { continue };
         for law in recipe.entries.into_iter().filter_map(|entry| entry.law) {
             let digest = format!("{:.16}", law.fingerprint);

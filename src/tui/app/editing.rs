@@ -98,8 +98,20 @@ impl App {
                 self.set_pick(*pick, text.trim());
             }
             Target::Formula { law, .. } => {
-                self.workspace.edit(self.edited_session(target, text)?)?;
-                self.set_pick(Pick::Law, law);
+                let session = self.edited_session(target, text)?;
+                let study = self.workspace.trial(session.clone())?;
+                let mut contacts = study.session.data.contacts.keys();
+                let picked = self.selection.picks.get(&Pick::Contact);
+                match contacts.clone().find(|&name| Some(name) == picked).or(contacts.next()) {
+                    Some(name) if study.is_contact_law(law) => {
+                        let choice = (format!("contacts.{name}.law"), Some(law.into()));
+                        self.workspace.edit(session.edited(&[choice])?)?;
+                    }
+                    _ => {
+                        self.workspace.edit(session)?;
+                        self.set_pick(Pick::Law, law);
+                    }
+                }
             }
             Target::Projection => self.selection.projection = Projection::named(text),
             Target::Joints(chosen) => {
