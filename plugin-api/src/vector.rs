@@ -37,6 +37,9 @@ impl<T: Real, const N: usize> Vector<T, N> {
 
     #[inline(always)]
     pub fn dot(self, other: Self) -> T {
+        if N == 0 {
+            return T::from(0.0);
+        }
         let mut sum = self[0] * other[0];
         for i in 1..N {
             sum = sum + self[i] * other[i];

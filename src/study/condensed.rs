@@ -236,6 +236,7 @@ impl Study {
         };
         let data = Arc::new(ModalData::new(&system, wanted, progress)?);
         data.refuse_loose_base().map_err(|error| self.session.blame("base", error))?;
+        self.refuse_loose_contact(&system, &data)?;
         let highest_hz = data.eigenvalues.last().map(|eigenvalue| hertz(eigenvalue.sqrt()));
         Ok(Stored {
             cutoff_hz: if data.has_every_mode { None } else { highest_hz },

@@ -6,6 +6,7 @@ use super::{Key, Study, key};
 use crate::analysis::harmonic::{ContactCycle, Fourier, Point, contact_cycles};
 use crate::analysis::joints::JointLaws;
 use crate::analysis::preload::Preloading;
+use crate::analysis::receptance::ModalData;
 use crate::error::Result;
 use crate::laws::BoundLaw;
 use crate::numerics::radians;
@@ -13,9 +14,11 @@ use crate::progress::Progress;
 use crate::session::document;
 use crate::session::imports::Source;
 use crate::session::laws;
-use crate::system::JointElement;
+use crate::system::{JointElement, System};
 
 const USUAL_LAW: &str = "coulomb";
+/// Of the first elastic eigenvalue. A rigid-body mode to which a contact would add less only rounds.
+const LOOSE_SHARE: f64 = 1e-8;
 
 impl Study {
     pub fn has_contact(&self) -> bool {
@@ -108,6 +111,23 @@ impl Study {
             omega,
             self.session.data.frf.warm_up_cycles,
         )
+    }
+
+    /// The solvers take it that no rigid-body mode deforms a joint, so that the mean force moves none.
+    pub(super) fn refuse_loose_contact(&self, system: &System, data: &ModalData) -> Result<()> {
+        let first_elastic = data.eigenvalues.get(data.zeros).copied().unwrap_or(0.0);
+        let closing_energy = |point: &JointElement| {
+            let closures = data.shapes.row(point.rows.start).subcols(0, data.zeros);
+            point.nominal_stiffness(0) * closures.squared_norm_l2()
+        };
+        let mut points = system.joints.iter().filter(|element| element.contact.is_some());
+        match points.find(|point| closing_energy(point) > LOOSE_SHARE * first_elastic) {
+            None => Ok(()),
+            Some(JointElement { group, .. }) => Err(self.session.fault(
+                &format!("contacts.{group}"),
+                format!("a part is loose within the open contact `{group}`, so it has no place to vibrate about; press it on, or hold it with a spring"),
+            )),
+        }
     }
 
     /// A branch that is named for a contact law must have that law.

@@ -147,7 +147,9 @@ impl Study {
         let receptance = condensed.receptance.as_ref();
         let column = data.column(mode).map_err(|error| self.session.blame("frf.modes", error))?;
         let resonance = linear::resonance(data, receptance, column, sensor)?;
-        let softens = shares.iter().any(|&share| share < 1.0);
+        // An open contact has no stiffness to lose.
+        let losses: Vec<f64> = shares.iter().map(|share| 1.0 - share).collect();
+        let softens = joints.times_stiffness(&losses).iter().any(|&loss| loss > 0.0);
         let saturated_shift =
             if softens { frequency_shift(data, joints, column, &shares) } else { None };
         let traced = band.unwrap_or_else(|| {

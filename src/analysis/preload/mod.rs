@@ -28,8 +28,11 @@ const BYTES_PER_ENTRY: f64 = 40.0;
 const LEAST_RELIEF: f64 = 1e-6;
 const WARNED_IMBALANCE: f64 = 1e-6;
 
+/// The law of a contact point; `None` leaves it bonded.
+type LawOf<'a> = Box<dyn Fn(&JointElement) -> Result<Option<BoundLaw>> + Sync + 'a>;
+
 pub(crate) struct Preloading<'a> {
-    pub law_of: Box<dyn Fn(&JointElement) -> Result<Option<BoundLaw>> + Sync + 'a>,
+    pub law_of: LawOf<'a>,
     /// For the bolts, and as many for the static loads.
     pub steps: usize,
     /// Without it the points slide freely into place, and start with no traction.

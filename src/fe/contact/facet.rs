@@ -147,27 +147,28 @@ impl Facet {
                 }
             }
         }
-        let height = geometry::dot(arm, self.normal());
-        if !self.is_shell() && height.abs() > NEGLIGIBLE_WEIGHT * self.area.sqrt() {
-            terms.extend(self.tilt(height));
+        if !self.is_shell() && geometry::length(arm) > NEGLIGIBLE_WEIGHT * self.area.sqrt() {
+            terms.extend(self.rotation().map(|(dof, own)| (dof, geometry::cross(own, arm))));
         }
         terms
     }
 
-    /// A solid's nodes have no rotations, so a point at the height h above its face moves by
-    /// -h ∇(n·u). The gradient is the face's mean, from the values at its corners.
-    fn tilt(&self, height: f64) -> Vec<(usize, Point)> {
+    /// A solid's nodes have no rotations, so its face's is taken from the mean gradients g of the
+    /// corners' shape functions: θ = Σ (g × n) (n · u) + ½ n (n · (g × u)).
+    fn rotation(&self) -> impl Iterator<Item = (usize, Point)> {
         let count = self.corners.len();
-        let mut terms = Vec::new();
-        for (corner, &node) in self.nodes.iter().enumerate() {
+        let normal = self.normal();
+        self.nodes.iter().enumerate().flat_map(move |(corner, &node)| {
             let [next, last] = [1, count - 1].map(|step| self.corners[(corner + step) % count]);
-            let outwards = geometry::cross(geometry::minus(next, last), self.normal());
-            for (axis, cosine) in self.normal().into_iter().enumerate() {
-                let factor = -height * cosine / (2.0 * self.area);
-                terms.push((dof::index(node, axis), geometry::times(outwards, factor)));
-            }
-        }
-        terms
+            let outwards = geometry::cross(geometry::minus(next, last), normal);
+            let gradient = geometry::times(outwards, 0.5 / self.area);
+            GLOBAL.into_iter().enumerate().map(move |(axis, direction)| {
+                let tilt = (geometry::cross(gradient, normal), normal[axis]);
+                let spin =
+                    (normal, geometry::dot(normal, geometry::cross(gradient, direction)) / 2.0);
+                (dof::index(node, axis), geometry::weighted_sum([tilt, spin]))
+            })
+        })
     }
 }
 

@@ -2,8 +2,10 @@
 
 use super::plugins::{built, faulty, standard};
 use super::{ELEMENT, assert_passes_checks, built_in};
+use crate::laws::ContactElement;
 use crate::laws::history::History;
 use crate::laws::{Registry, formula};
+use crate::numerics::vector;
 use std::collections::BTreeMap;
 use std::path::Path;
 
@@ -91,4 +93,19 @@ fn a_plugin_frozen_at_version_one_still_loads_and_runs() {
     history.velocity[1] = 0.5;
     let force = history.force(&law).unwrap();
     assert!((force[0] - 8.0).abs() < 1e-12 && (force[1] - 2000.0).abs() < 1e-9, "{force:?}");
+}
+
+#[test]
+fn a_plugin_of_the_first_contact_abi_loads_with_the_joint_law_beside_it() {
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/plugins/contact-1");
+    let mut registry = Registry::built_in();
+    registry.load(built(&folder, "contact-1")).unwrap();
+    assert!(!registry.get("spring-1").unwrap().is_of_contact());
+    let law = registry.get("contact-1").unwrap().bind(&BTreeMap::new(), 3).unwrap();
+    assert_passes_checks(&law);
+    let point = ContactElement { stiffness: [10.0, 3.0, 8.0], friction: 0.1, area: 0.5, gap: 1.0 };
+    let mut history = History::at_rest(ELEMENT, vec![2.0, 1.0, 0.5], 1.0).of_contact(point, 3, 0.0);
+    history.velocity[0] = 4.0;
+    let force = history.force(&law).unwrap();
+    assert!(vector::relative_distance(&force, &[30.0, 1.8, 2.4]) < 1e-14, "{force:?}");
 }

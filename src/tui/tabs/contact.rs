@@ -6,7 +6,7 @@ use crate::present::views::contact::cycle::CycleViews;
 use crate::present::views::contact::{groups, preload};
 use crate::study::preload::Preloaded;
 use crate::tui::builder::Builder;
-use crate::tui::page::{Cursor, Pick};
+use crate::tui::page::{Cursor, Field, Pick};
 
 /// Of the Joints tab.
 pub(super) const PRELOAD_VIEWS: [&str; 2] = ["pressure", "points"];
@@ -31,7 +31,7 @@ pub(super) fn value_fields(builder: &mut Builder<'_>, name: &str) {
     let keys = [
         ("friction", "friction"),
         ("normal", "normal_stiffness"),
-        ("tangential", "tangential_stiffness"),
+        ("shear", "tangential_stiffness"),
     ];
     for (label, key) in keys {
         builder.key(label, &format!("contacts.{name}.{key}"), AUTOMATIC, &[]);
@@ -60,12 +60,11 @@ pub(super) fn cycle_panel(
         Ok(cycles) => cycles,
         Err(fault) => return Some(Panel::text("Contact", fault.to_string())),
     };
-    let numbers = (1..=cycles.len()).map(|number| number.to_string());
-    let options = [AUTOMATIC.to_owned()].into_iter().chain(numbers);
-    let before = builder.page.fields.len();
-    let chosen = builder.choose("point", Pick::ContactPoint, options).checked_sub(1);
-    let views = CycleViews::new(&cycles, cursor.point().frequency_hz, chosen)?;
-    let field = builder.page.fields.remove(before);
+    let mut views = CycleViews::new(&cycles, cursor.point().frequency_hz)?;
+    let numbers = (1..=cycles.len()).map(|number| number as f64).collect();
+    let number = builder.number("point", Pick::ContactPoint, numbers, (views.chosen + 1) as f64);
+    views.chosen = (number as usize).clamp(1, cycles.len()) - 1;
+    let field = Field { value: (views.chosen + 1).to_string(), ..builder.page.fields.pop()? };
     if is_main {
         // Under the view's own field, where a short side column still shows it.
         builder.page.fields.insert(1, field);

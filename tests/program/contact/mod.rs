@@ -1,5 +1,6 @@
 //! Contact, its preload, preloaded fasteners and quasi-static modal analysis.
 
+mod decks;
 mod faces;
 mod fasteners;
 mod laws;

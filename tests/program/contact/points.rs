@@ -160,3 +160,10 @@ fn a_decks_gap_is_open_until_a_load_closes_it_and_a_session_may_change_it() {
     let smooth = home.json("preload s.toml --set contacts.pgap-7.friction=0");
     assert_relative(&numbers(&smooth["frequencies_hz"]), &hertz([10.0, 20.0, 1030.0]), 1e-9);
 }
+
+#[test]
+fn a_resonance_that_closes_a_gap_is_followed_upwards_to_its_peak() {
+    let line = format!("frf {} --set contacts.foot.gap=0.03", fixture("lift-off.toml"));
+    let peak = Home::new().branch(&line)["peak"].take();
+    assert!(peak["located"] == true && number(&peak["shift_percent"]) > 0.5, "{peak}");
+}

@@ -73,3 +73,12 @@ fn faces_that_are_meshed_apart_are_said_to_be_taken_as_touching() {
     let said = String::from_utf8(home.run("preload s.toml").stderr).unwrap();
     assert!(said.contains("lie apart by up to 0.100 mm"), "{said}");
 }
+
+#[test]
+fn a_part_that_floats_in_an_open_contact_has_modes_but_no_response() {
+    let home = Home::new();
+    let tables = "force.at = [0.02, 0.01, 0.01]\ndamping.alpha = 1";
+    home.write("s.toml", block_on_a_floor("gap = '1 mm'", tables));
+    assert_eq!(home.json("modes s.toml")["rigid_body_modes"], 6);
+    assert!(home.failure("frf s.toml", 2).contains("loose within the open contact `foot`"));
+}

@@ -17,7 +17,7 @@ fn the_maps_and_the_loop_at_80_by_24() {
     bench.shows("5\t", "Points over a cycle");
     insta::assert_snapshot!("points_over_a_cycle", bench.screen(SMALL));
     bench.shows("\t\t\t", "Loop of point");
-    bench.shows("j\n7\n", "Loop of point 7 ");
+    bench.shows("j\n12\n", "Loop of point 12 ");
 }
 
 #[test]

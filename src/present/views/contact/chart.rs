@@ -10,7 +10,7 @@ use std::sync::Arc;
 
 /// For a value of zero, and then for each quarter of the greatest.
 const SHADES: [(char, Option<usize>); 5] =
-    [('.', None), ('-', Some(1)), ('+', Some(2)), ('*', Some(3)), ('#', Some(0))];
+    [('.', None), ('-', Some(1)), ('=', Some(2)), ('*', Some(3)), ('#', Some(0))];
 /// Fewer points than this make no picture.
 const FEWEST_MAPPED: usize = 4;
 /// Of the root of a point's area: how far its tile reaches, so that neighbouring ones meet.
@@ -43,7 +43,7 @@ impl Chart<'_> {
         };
         let legend = match greatest > 0.0 {
             true => {
-                format!(". none   - + * # by quarters up to {}", number::prefixed(greatest, unit))
+                format!(". none   - = * # by quarters up to {}", number::prefixed(greatest, unit))
             }
             false => ". none".into(),
         };
@@ -128,7 +128,7 @@ impl Chart<'_> {
 /// A legend with the colours of a drawing in place of the characters of a terminal.
 fn in_colours(legend: &str) -> String {
     const COLOURS: [(&str, &str); 5] =
-        [(".", "grey:"), ("-", "blue,"), ("+", "green,"), ("*", "pink,"), ("#", "red:")];
+        [(".", "grey:"), ("-", "blue,"), ("=", "green,"), ("*", "pink,"), ("#", "red:")];
     let colour_of = |word: &str| COLOURS.into_iter().find(|&(own, _)| own == word);
     let words = legend.split(' ').map(|word| colour_of(word).map_or(word, |(_, name)| name));
     words.collect::<Vec<_>>().join(" ")

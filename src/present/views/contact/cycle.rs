@@ -11,7 +11,7 @@ use serde_json::{Value, json};
 
 const BEHAVIOURS: [Class; 4] = [
     ("stuck", '#', Some(0)),
-    ("slip", '+', Some(2)),
+    ("slip", '=', Some(2)),
     ("lift off", '-', Some(1)),
     ("open", '.', None),
 ];
@@ -41,15 +41,10 @@ fn greatest_normal_force(cycle: &ContactCycle) -> f64 {
 }
 
 impl<'a> CycleViews<'a> {
-    /// `None` if there is no point. By default the chosen one is that which loses most.
-    pub fn new(
-        cycles: &'a [ContactCycle],
-        frequency_hz: f64,
-        chosen: Option<usize>,
-    ) -> Option<Self> {
-        let most_lossy = || vector::argmax(cycles.iter().map(|cycle| cycle.dissipation));
-        let chosen = chosen.unwrap_or_else(most_lossy).min(cycles.len().checked_sub(1)?);
-        Some(Self { cycles, frequency_hz, chosen })
+    /// With the point chosen that loses most; `None` if there is no point.
+    pub fn new(cycles: &'a [ContactCycle], frequency_hz: f64) -> Option<Self> {
+        let chosen = vector::argmax(cycles.iter().map(|cycle| cycle.dissipation));
+        (!cycles.is_empty()).then_some(Self { cycles, frequency_hz, chosen })
     }
 
     fn shown(&self) -> impl Iterator<Item = (usize, &'a ContactCycle)> {
@@ -115,7 +110,7 @@ impl<'a> CycleViews<'a> {
 
     pub fn facts(&self) -> Facts {
         let cycle = &self.cycles[self.chosen];
-        let mut facts = vec![("number", (self.chosen + 1).to_string())];
+        let mut facts = Facts::new();
         let shares = ["stuck", "slipping", "open"].into_iter().zip(cycle.shares);
         facts.extend(shares.map(|(name, share)| (name, format!("{:.0} %", 100.0 * share))));
         facts.push(("loss", number::prefixed(cycle.dissipation, "J")));

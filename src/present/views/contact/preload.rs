@@ -12,7 +12,7 @@ use serde_json::{Value, json};
 
 /// By [`ContactState`].
 const STATES: [Class; 3] =
-    [("stuck", '#', Some(0)), ("slipping", '+', Some(2)), ("open", '.', None)];
+    [("stuck", '#', Some(0)), ("slipping", '=', Some(2)), ("open", '.', None)];
 /// The first of the modes, in the table of the state.
 const LISTED_MODES: usize = 3;
 

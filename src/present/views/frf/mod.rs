@@ -139,7 +139,7 @@ fn cycles_at_peak(study: &Study, response: &Response) -> Option<(Vec<ContactCycl
 
 fn contact_at_peak(study: &Study, response: &Response) -> Vec<Panel> {
     let Some((cycles, frequency_hz)) = cycles_at_peak(study, response) else { return Vec::new() };
-    let views = CycleViews::new(&cycles, frequency_hz, None);
+    let views = CycleViews::new(&cycles, frequency_hz);
     let name_case = |panel: Panel| Panel {
         title: format!("{}, {}", panel.title, level_name(response)),
         ..panel
