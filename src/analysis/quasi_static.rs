@@ -215,7 +215,7 @@ fn caveats(joints: &JointLaws) -> Result<Vec<String>> {
         let law = &group.law.law;
         let name = law.name();
         let caveat = if law.is_of_contact() {
-            "the normal forces change as a contact slides, which Masing's rule leaves out, so the damping is only an estimate".into()
+            "Masing's rule leaves out any change of the normal forces as a contact slides, so the damping is only an estimate".into()
         } else if law.is_rate_dependent() {
             format!(
                 "`{name}` depends on the velocity, and a static loading has none, so the damping lacks that part"

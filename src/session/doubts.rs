@@ -11,10 +11,11 @@ const MODULI: Range<f64> = 5e5..2e12;
 const DENSITIES: Range<f64> = 20.0..3e4;
 /// In radians. A joint slips long before it has turned this far.
 const ROTATION_KNEES: Range<f64> = 0.0..0.5;
-/// The model's diagonal is at least this many thicknesses, washer radii or slip knees.
+/// The model's diagonal is at least this many thicknesses, washer radii, slip knees or gaps.
 const FEWEST_THICKNESSES: f64 = 4.0;
 const FEWEST_WASHER_RADII: f64 = 4.0;
 const FEWEST_SLIP_KNEES: f64 = 50.0;
+const FEWEST_GAPS: f64 = 20.0;
 /// A relative difference between two stiffnesses that changes no result.
 const UNREMARKABLE: f64 = 1e-4;
 
@@ -100,6 +101,15 @@ fn odd_values(session: &Session, model: &Model) -> Vec<String> {
         if let Some(knee) = group.rotation_knee {
             check(&format!("the rotation knee of `{name}`"), knee.0, "rad", ROTATION_KNEES);
         }
+    }
+    for (name, contact) in &data.contacts {
+        if let Some(gap) = contact.gap.filter(|_| contact.between.is_some()) {
+            let widest = diagonal / FEWEST_GAPS;
+            check(&format!("the gap of `{name}`"), gap.0, "m", -widest..widest);
+        }
+    }
+    for (index, row) in data.bolts.iter().enumerate() {
+        check(&format!("the modulus of `bolts.{index}`"), row.modulus.0, "Pa", MODULI);
     }
     doubts.dedup();
     doubts

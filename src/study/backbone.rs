@@ -1,6 +1,7 @@
 //! Frequency and damping of one mode against its amplitude.
 
 use super::condensed::Condensed;
+use super::contact_warnings::TracedCurve;
 use super::frf::CUTOFF_MARGIN;
 use super::reference::Reference;
 use super::stage::{Planned, Stage, Step, only_if};
@@ -81,7 +82,7 @@ impl BackboneJob {
 
     /// For a quasi-static backbone, the periodic one that it is shown beside.
     pub fn companion(&self, study: &Study) -> Option<Self> {
-        // Under the key that the periodic backbone has on its own, where the session asks for that.
+        // With no `kind` where the session asks for a periodic one, so that the two share a result.
         let kind =
             Some(BackboneKind::Periodic).filter(|&own| own != study.session.data.backbone.kind);
         (self.kind_in(study) == BackboneKind::QuasiStatic).then(|| Self { kind, ..self.clone() })
@@ -141,7 +142,14 @@ impl Job for BackboneJob {
             }
             result = finer;
         }
+        let curve = TracedCurve {
+            points: result.backbone.points.iter().map(|point| &point.motion).collect(),
+            is_complete: result.backbone.is_complete,
+            lacks_estimate: result.truncation_error.is_none() && !study.chooses_harmonics(),
+        };
+        let of_contact = curve.contact_warnings(&joints);
         let warnings = &mut result.backbone.warnings;
+        warnings.extend(of_contact);
         warnings.extend(study.truncation_warning(&result.harmonics, result.truncation_error));
         warnings.extend(study.harmonics_warning(&joints));
         Ok(result)
@@ -176,6 +184,7 @@ impl Tracing<'_> {
             sensor: reference.resonance.sensor,
             step: STEP_FACTOR * settings.frf.step.0,
             elements,
+            has_contact: self.joints.have_contact(),
         })
     }
 

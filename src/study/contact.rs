@@ -16,7 +16,7 @@ use crate::session::imports::Source;
 use crate::session::laws;
 use crate::system::{JointElement, System};
 
-const USUAL_LAW: &str = "coulomb";
+pub(super) const USUAL_LAW: &str = "coulomb";
 /// Of the first elastic eigenvalue. A rigid-body mode to which a contact would add less only rounds.
 const LOOSE_SHARE: f64 = 1e-8;
 
@@ -137,29 +137,10 @@ impl Study {
             return Ok(());
         }
         let advice = if self.has_contact() {
-            "it shapes the preload too, so each contact has one; set its `law` under `[contacts]`"
+            "it shapes the preload too, so a contact has only one; name one, or set each `law` under `[contacts]`"
         } else {
             "the model has no contact; name a joint law"
         };
         Err(self.session.fault("frf.laws", format!("`{law}` is a contact law, and {advice}")))
-    }
-
-    /// Keys that seem to act on the contact, and do not.
-    pub(super) fn contact_doubts(&self) -> Vec<String> {
-        let data = &self.session.data;
-        let mut doubts = Vec::new();
-        if !self.has_contact() {
-            return doubts;
-        }
-        if let Some(law) = data.frf.laws.iter().find(|law| !self.is_contact_law(law))
-            && data.joints.is_empty()
-        {
-            doubts.push(format!("`{law}` is a law of fasteners and there are none, so only the contact's own law acts"));
-        }
-        for (name, _) in data.joints.iter().filter(|(_, own)| own.tightening().tension().is_some())
-        {
-            doubts.push(format!("the preload of `{name}` sets its knees and presses on no contact; only `[[bolts]]` do that"));
-        }
-        doubts
     }
 }

@@ -4,6 +4,7 @@ pub(crate) mod backbone;
 pub(crate) mod calibration;
 pub(crate) mod condensed;
 mod contact;
+mod contact_warnings;
 mod damping;
 pub(crate) mod frf;
 mod harmonics;

@@ -17,6 +17,9 @@ const AT_FIXED_AMPLITUDE: Patience = Patience { iterations: 30, halvings: 6 };
 pub(super) const FREQUENCY_SCALE: f64 = 0.1;
 /// Tells the last amplitude from the first, at which the continuation also stops.
 const ARRIVAL_TOLERANCE: f64 = 1e-6;
+/// A part that its contact lets go drifts, and the curve follows that drift at one amplitude. It has
+/// stalled once this many points lie within one step of the last.
+const POINTS_OF_A_STALL: usize = 80;
 
 /// Which mode to follow, and how far.
 #[derive(Clone, Copy)]
@@ -32,6 +35,7 @@ pub(crate) struct AmplitudeSweep<'a> {
     pub step: f64,
     /// The rows of each joint element.
     pub elements: &'a [Range<usize>],
+    pub has_contact: bool,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -129,7 +133,19 @@ fn follow(
             }
             return Err(Error::analysis("the backbone turned back to its first amplitude"));
         }
+        if sweep.has_contact && has_stalled(&path.points, sweep.step) {
+            return Err(Error::analysis(
+                "the backbone stalls before its last amplitude; what converged is kept",
+            ));
+        }
         step = path.step(curve).map_err(|unsolved| unsolved.into_error(lost))?;
     }
     Err(Error::analysis(lost(Failure::PointLimit { points: MOST_POINTS })))
+}
+
+fn has_stalled(points: &[Vec<f64>], step: f64) -> bool {
+    points.last_chunk::<POINTS_OF_A_STALL>().is_some_and(|recent| {
+        let last = parameter(&recent[POINTS_OF_A_STALL - 1]);
+        recent.iter().all(|point| (parameter(point) - last).abs() < step)
+    })
 }

@@ -14,7 +14,7 @@ use crate::system::Bolt;
 use faer::{Mat, MatRef};
 
 /// Of a shank's stiffness: parts that resist their bolt with less do not resist it.
-const LEAST_RESISTANCE: f64 = 1e-9;
+const LEAST_RESISTANCE: f64 = 1e-7;
 
 pub(super) struct Tightening<'a> {
     bolts: &'a [Bolt],
@@ -33,10 +33,14 @@ impl<'a> Tightening<'a> {
             f64::from(i == j)
                 - bolts[i].stiffness * flexibility[(contact_rows + i, contact_rows + j)]
         });
-        if let Some(loose) = (0..bolts.len()).find(|&i| resistance[(i, i)] < LEAST_RESISTANCE) {
+        let factors = Lu::new(resistance);
+        // Each with the others at constant tension, or bolts on a loose part would resist each other.
+        let compliance = factors.solve(Mat::identity(bolts.len(), bolts.len()));
+        let is_resisted = |index: usize| compliance[(index, index)].abs() * LEAST_RESISTANCE < 1.0;
+        if let Some(loose) = (0..bolts.len()).find(|&index| !is_resisted(index)) {
             return Err(&bolts[loose]);
         }
-        Ok(Self { bolts, flexibility, contact_rows, factors: Lu::new(resistance) })
+        Ok(Self { bolts, flexibility, contact_rows, factors })
     }
 
     /// G_cc

@@ -27,6 +27,9 @@ const BYTES_PER_ENTRY: f64 = 40.0;
 /// A load is not balanced if inertia takes up more than this share of it.
 const LEAST_RELIEF: f64 = 1e-6;
 const WARNED_IMBALANCE: f64 = 1e-6;
+const REFUSED_IMBALANCE: f64 = 1e-2;
+/// Of a bolt's preload: what the imbalance is measured against where the contacts carry nothing.
+const LEAST_CARRIED: f64 = 1e-2;
 
 /// The law of a contact point; `None` leaves it bonded.
 type LawOf<'a> = Box<dyn Fn(&JointElement) -> Result<Option<BoundLaw>> + Sync + 'a>;
@@ -72,7 +75,14 @@ impl Preloading<'_> {
         let deformation = equilibrium.deformation().to_vec();
         let forces = equilibrium.joints.whole_forces();
         system.warnings.extend(verdict::warnings(&equilibrium.joints, is_loaded));
+        system.warnings.extend(verdict::deep_penetrations(&laws.elements, &deformation));
+        system.warnings.extend(verdict::idle_bolts(&laws.elements, &forces, &system.statics.bolts));
         let outcome = loaded.outcome(system, &mut equilibrium.joints, &additions)?;
+        if outcome.imbalance > REFUSED_IMBALANCE {
+            return Err(Error::analysis(
+                "the preload found no equilibrium; check that every part is held, and the units of the contact's stiffnesses",
+            ));
+        }
         if outcome.imbalance > WARNED_IMBALANCE {
             system.warnings.push(format!(
                 "the preload is in equilibrium only to {:.0e}; soften the contact or the model's stiffest springs",
@@ -81,10 +91,14 @@ impl Preloading<'_> {
         }
         system.statics.outcome = Some(outcome);
 
-        let stiffnesses = stuck_stiffnesses(&laws, &deformation)?;
+        let mut stiffnesses = stuck_stiffnesses(&laws, &deformation)?;
         let mut states = Vec::new();
         for (element, state) in laws.elements.iter().zip(equilibrium.joints.committed_states()) {
             let own = element.rows.clone();
+            if forces[own.start] <= 0.0 {
+                // A point that only just touches is open too.
+                stiffnesses[own.clone()].fill(0.0);
+            }
             let preload = Preload {
                 deformation: deformation[own.clone()].to_vec(),
                 force: forces[own.clone()].to_vec(),
@@ -125,7 +139,7 @@ impl Preloading<'_> {
         let flexibility = loaded.flexibility.between(&loaded.rows, self.progress)?;
         let tightening = Tightening::new(&system.statics.bolts, &flexibility).map_err(|bolt| {
             Error::input(format!(
-                "nothing resists bolt {} of `{}`; add a table under `[contacts]` for the parts that it joins",
+                "nothing resists bolt {} of `{}`; add a table under `[contacts]` for each pair of faces that it clamps",
                 bolt.number, bolt.group
             ))
         })?;
@@ -217,7 +231,12 @@ impl Loaded {
         joints.attempt(of_contact)?;
         let elastic = sparse::multiply(&system.stiffness, &motion);
         let left = vector::norm(&vector::difference(&elastic, &net_load(&joints.forces)));
-        let carried = vector::norm(&joints.whole_forces()).max(vector::norm(&self.load));
+        let tightest = vector::maximum(system.statics.bolts.iter().map(|bolt| bolt.preload));
+        let carried = vector::maximum([
+            vector::norm(&joints.whole_forces()),
+            vector::norm(&self.load),
+            LEAST_CARRIED * tightest,
+        ]);
         let bolts = system.statics.bolts.iter().zip(stretches).zip(additions);
         Ok(StaticOutcome {
             tensions: bolts

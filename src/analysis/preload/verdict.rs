@@ -2,8 +2,13 @@
 
 use crate::analysis::stepper::JointStepper;
 use crate::numerics::failure::Failure;
-use crate::system::ContactState;
+use crate::system::{Bolt, ContactState, JointElement};
 use std::collections::BTreeMap;
+
+/// Of the width of a face.
+const DEEPEST_PENETRATION: f64 = 0.05;
+/// Of the bolts' preload.
+const LEAST_CLAMPING: f64 = 0.1;
 
 /// The points of one group.
 #[derive(Default)]
@@ -49,7 +54,7 @@ pub(super) fn warnings(joints: &JointStepper<'_>, is_loaded: bool) -> Vec<String
             None
         } else if !is_loaded && !group.has_gap {
             Some(format!(
-                "nothing presses `{name}` together, so any vibration opens it; add `bolts` or `static_loads`"
+                "nothing presses `{name}` together, so it counts as open; add `bolts` or `static_loads`"
             ))
         } else if is_loaded && !group.has_gap {
             Some(format!(
@@ -62,6 +67,39 @@ pub(super) fn warnings(joints: &JointStepper<'_>, is_loaded: bool) -> Vec<String
         }
     };
     census(joints).into_iter().filter_map(warning).collect()
+}
+
+/// Of faces that sink into each other.
+pub(super) fn deep_penetrations(elements: &[JointElement], deformation: &[f64]) -> Vec<String> {
+    let warning = |group: &[JointElement]| {
+        let mut deepest: f64 = 0.0;
+        let mut widest: f64 = 0.0;
+        for element in group {
+            let contact = element.contact.as_ref()?;
+            deepest = deepest.max(deformation[element.rows.start] - contact.gap);
+            widest = widest.max(contact.normal.and(contact.area)?.sqrt());
+        }
+        (deepest > DEEPEST_PENETRATION * widest).then(|| format!(
+            "the faces of `{}` sink {:.2} mm into each other; check the unit of its `normal_stiffness`, since a plain number is in N/m³",
+            group[0].group,
+            1e3 * deepest
+        ))
+    };
+    elements.chunk_by(|a, b| a.group == b.group).filter_map(warning).collect()
+}
+
+/// Of bolts that bend the parts and hardly press them.
+pub(super) fn idle_bolts(
+    elements: &[JointElement],
+    forces: &[f64],
+    bolts: &[Bolt],
+) -> Option<String> {
+    let pressed: f64 = elements.iter().map(|element| forces[element.rows.start]).sum();
+    let tension: f64 = bolts.iter().map(|bolt| bolt.preload).sum();
+    (!bolts.is_empty() && pressed < LEAST_CLAMPING * tension).then(|| format!(
+        "the contacts carry only {:.0} % of the bolts' preload; check that each pair of faces that they clamp has a table under `[contacts]`",
+        100.0 * pressed / tension
+    ))
 }
 
 /// Why there was no equilibrium at this `share` of a `load`.

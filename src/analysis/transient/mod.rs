@@ -14,6 +14,7 @@ mod record;
 mod reduced;
 mod run;
 mod settling;
+mod slid_springs;
 
 pub(crate) use full::{FullOrder, effective_stiffness};
 pub(crate) use load_case::{LoadCase, LoadTable, Waveform};

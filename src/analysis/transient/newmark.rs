@@ -4,6 +4,7 @@
 //! from their linear springs. G is the structure's flexibility over one step, and d_linear what d
 //! would be with s = 0. The Jacobian is I + G S', with S' = ∂s/∂d.
 
+use super::slid_springs::SlidSprings;
 use super::{Energy, PeriodicLoads, Structure};
 use crate::analysis::joints::{JointLaws, norm_in_knees};
 use crate::analysis::stepper::JointStepper;
@@ -50,6 +51,7 @@ pub(crate) struct Newmark<'a, S> {
     loads: Vec<f64>,
     /// The coefficient of the structure's damping across each joint row, for the account of energy.
     pub joint_dashpots: Vec<f64>,
+    slid_springs: SlidSprings,
     /// Since the start.
     pub energy: Energy,
     pub iterations: usize,
@@ -94,6 +96,7 @@ impl<'a, S: Structure> Newmark<'a, S> {
             motion: vec![0.0; ports],
             loads: vec![0.0; PortLayout::new(joints.rows()).inputs()],
             joint_dashpots: Vec::new(),
+            slid_springs: SlidSprings::new(joints),
             energy: Energy::default(),
             iterations: 0,
         })
@@ -131,6 +134,8 @@ impl<'a, S: Structure> Newmark<'a, S> {
         };
         self.energy.input += work(ports.load());
         self.energy.joints -= ports.joints().map(work).sum::<f64>();
+        self.energy.slid += self.slid_springs.loss(&motion, &loads)
+            - self.slid_springs.loss(&self.motion, &self.loads);
         self.energy.viscous += viscous;
         for (row, coefficient) in self.joint_dashpots.iter().enumerate() {
             self.energy.across_joints +=

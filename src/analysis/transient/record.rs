@@ -20,9 +20,16 @@ pub(crate) struct Energy {
     /// The part of `viscous` that acts across the joints.
     #[serde(default)]
     pub across_joints: f64,
+    /// What `joints` lacks of their loss, where they end up slid.
+    #[serde(default)]
+    pub slid: f64,
 }
 
 impl Energy {
+    pub fn friction(self) -> f64 {
+        self.joints + self.slid
+    }
+
     /// self + factor other
     pub(super) fn plus(self, factor: f64, other: Self) -> Self {
         Self {
@@ -30,6 +37,7 @@ impl Energy {
             viscous: self.viscous + factor * other.viscous,
             joints: self.joints + factor * other.joints,
             across_joints: self.across_joints + factor * other.across_joints,
+            slid: self.slid + factor * other.slid,
         }
     }
 }

@@ -16,6 +16,9 @@ pub(in crate::cli) struct Arguments {
     /// Load steps for the bolts, and as many for the static loads
     #[arg(long, value_name = "N")]
     steps: Option<String>,
+    /// The law of the contacts that name none
+    #[arg(long, value_name = "NAME")]
+    law: Option<String>,
 }
 
 impl Overrides for Arguments {
@@ -24,7 +27,11 @@ impl Overrides for Arguments {
     }
 
     fn flags(&self) -> Vec<Flag<'_>> {
-        vec![self.linear.flag(), Flag::new("--steps", "preload.steps", &self.steps)]
+        vec![
+            self.linear.flag(),
+            Flag::new("--steps", "preload.steps", &self.steps),
+            Flag::new("--law", "frf.laws[]", &self.law),
+        ]
     }
 }
 

@@ -18,7 +18,7 @@ const POISSON: f64 = 0.3;
 /// Of a round section.
 const SHEAR_FACTOR: f64 = 0.9;
 /// A washer with less of its area on the part has no seat.
-const LEAST_SEATED_SHARE: f64 = 0.25;
+const LEAST_SEATED_SHARE: f64 = 0.45;
 /// Of the washer's radius. Faces whose heights differ by less are one seat.
 const SEAT_FLATNESS: f64 = 0.1;
 

@@ -110,7 +110,7 @@ fn unsettled_mesh(stations: &[Station]) -> Option<String> {
     let change =
         vector::maximum(pairs.map(|(coarser, finest)| 100.0 * (coarser / finest - 1.0).abs()));
     (change > SETTLED_PERCENT).then(|| {
-        format!("the last refinement still moves a mode by {change:.1} %; a shell keeps softening around a point fastener or mass, so calibrate on the mesh that you will use")
+        format!("the last refinement still moves a mode by {change:.1} %; a shell keeps softening around a point fastener or mass, and a contact's points open and close, so calibrate on the mesh that you will use")
     })
 }
 

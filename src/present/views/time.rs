@@ -193,7 +193,7 @@ pub(crate) fn energy(result: &Transient) -> Panel {
         balance.map(|point| point.input_energy - point.dissipated_energy - across.unwrap_or(0.0));
     let joints = balance.map(|point| point.dissipated_energy);
     let [cycle_stored, run_stored] =
-        [cycle, run].map(|energy| energy.input - energy.viscous - energy.joints);
+        [cycle, run].map(|energy| energy.input - energy.viscous - energy.friction());
     let row = |name: &str, cycle: f64, balance: Option<f64>, run: f64| {
         vec![
             Cell::text(name),
@@ -204,7 +204,7 @@ pub(crate) fn energy(result: &Transient) -> Panel {
     };
     let rows = [
         row("work in", cycle.input, input, run.input),
-        row("friction", cycle.joints, joints, run.joints),
+        row("friction", cycle.friction(), joints, run.friction()),
         row("across joints", cycle.across_joints, across, run.across_joints),
         row(
             "structure",

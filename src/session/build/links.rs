@@ -13,7 +13,7 @@ pub(super) fn points(contact: Named<'_>, locate: Locator<'_>) -> Result<Vec<Cont
     if contact.table.links.is_empty() {
         return contact.fault(
             "",
-            "the contact has no place; name the two parts that it is `between`, or give `links`",
+            "the contact has no place; name the two parts that it is `between`, or give `links`, or name it `pgap-N` after a PGAP that the deck has",
         );
     }
     let mut points = Vec::new();

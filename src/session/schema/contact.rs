@@ -197,7 +197,7 @@ impl BoltRow {
         require(
             self.washer_diameter.0 > self.hole(),
             &format!("{key}.washer_diameter"),
-            "the washer would fall through the hole; give its outer diameter",
+            "the washer would fall through the hole; give its outer diameter, and check the unit of each diameter",
         )?;
         let count = self.count.unwrap_or(1) as u64;
         let named = self.loosened.iter().map(|own| ("loosened", own.fastener));

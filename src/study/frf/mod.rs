@@ -8,6 +8,7 @@ pub(crate) use peaks::{ListedPeak, Peak};
 pub(super) use review::CUTOFF_MARGIN;
 
 use super::condensed::Condensed;
+use super::contact_warnings::{TracedCurve, explained};
 use super::reduced::Reduction;
 use super::reference::{Losses, Reference};
 use super::stability::{ASSESSMENTS, SEARCHES};
@@ -300,7 +301,8 @@ impl Job for FrfJob {
             let full = study.run(&Self { method: Method::Condensed, ..self.clone() }, progress)?;
             return tracing.with_harmonics(&full.harmonics);
         }
-        let mut response = tracing.with_harmonics(&study.harmonics(&joints))?;
+        let first = tracing.with_harmonics(&study.harmonics(&joints));
+        let mut response = first.map_err(|error| explained(error, &joints))?;
         while let Some(more) =
             study.more_harmonics(&response.harmonics, response.truncation_error, &joints)
         {
@@ -312,7 +314,13 @@ impl Job for FrfJob {
             response = finer;
         }
         let warning = study.truncation_warning(&response.harmonics, response.truncation_error);
-        response.branch.warnings.extend(warning);
+        let curve = TracedCurve {
+            points: response.branch.points.iter().collect(),
+            is_complete: response.branch.is_complete,
+            lacks_estimate: response.truncation_error.is_none() && warning.is_none(),
+        };
+        let of_contact = curve.contact_warnings(&joints);
+        response.branch.warnings.extend(warning.into_iter().chain(of_contact));
         Ok(response)
     }
 }

@@ -20,6 +20,8 @@ use std::sync::Arc;
 
 /// A gap between the two solutions past this share is warned of.
 const WARNED_DISAGREEMENT: f64 = 0.03;
+/// Of the work in a cycle. A loop that misses closing by more is creeping.
+const CREEPING_SHARE: f64 = 0.05;
 /// A start on the branch is this much too large, so that an unstable point is seen to be left.
 const START_PERTURBATION: f64 = 1.002;
 /// A first harmonic that ends within this share of where it started has held.
@@ -193,7 +195,17 @@ impl TimeIntegration<'_> {
             .as_ref()
             .and_then(|point| self.reference.losses(point, &result.harmonics, 1));
         result.balance_across_joints = losses.map(|losses| losses.across_joints);
-        let notes = self.load_notes(&case, &result.history);
+        let mut notes = self.load_notes(&case, &result.history);
+        let cycle = result.history.period.energy;
+        if case.waveform == Waveform::Sine
+            && result.history.is_complete
+            && cycle.slid.abs() > CREEPING_SHARE * cycle.input.abs()
+        {
+            notes.push(
+                "the joints slide a little further in each cycle, so only the vibration is steady"
+                    .into(),
+            );
+        }
         let warnings = &mut result.history.warnings;
         warnings.extend(notes);
         if !case.is_from_rest || result.balance.is_some() {
@@ -287,7 +299,7 @@ impl TimeIntegration<'_> {
             && gap > WARNED_DISAGREEMENT
         {
             result.history.warnings.push(format!(
-                "the two solutions differ by {:.0} % in amplitude; raise the steps a period, and the harmonics",
+                "the two solutions differ by {:.0} % in amplitude; raise the steps a period and the harmonics, or check that the sensor feels this mode",
                 100.0 * gap
             ));
         }

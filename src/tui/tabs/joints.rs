@@ -29,23 +29,12 @@ const NEGLIGIBLE_AREA: f64 = 1e-9;
 pub(super) fn build(builder: &mut Builder<'_>) {
     let study = builder.study;
     let has_fasteners = !study.session.data.joints.is_empty() || !study.has_contact();
-    let mut names = Vec::new();
-    if study.has_contact() {
-        names.extend(contact::PRELOAD_VIEWS.into_iter().chain(CONTACT_LAW_VIEWS));
-    }
-    if has_fasteners {
-        names.extend(FASTENER_VIEWS);
-    }
-    names.push("laws");
-    names.extend((!study.session.data.bolts.is_empty()).then_some("bolts"));
-    names.extend(
-        study.session.data.joints.values().any(|own| own.friction.is_some()).then_some("knees"),
-    );
+    let names = view_names(study, has_fasteners);
     let views = builder.views(&names, &names);
     let preloaded = if study.is_preloaded() { builder.want("preload", PreloadJob) } else { None };
 
-    let is_of_contact = !has_fasteners
-        || (study.has_contact() && !FASTENER_VIEWS.contains(&views[0]) && views[0] != "knees");
+    let shows_fasteners = FASTENER_VIEWS.contains(&views[0]) || views[0] == "knees";
+    let is_of_contact = study.has_contact() && !(has_fasteners && shows_fasteners);
     let chosen_contact = if is_of_contact { contact::choose(builder) } else { None };
     let picked_law = match &chosen_contact {
         Some(name) => study.contact_law(name).to_owned(),
@@ -68,6 +57,26 @@ pub(super) fn build(builder: &mut Builder<'_>) {
     let subject = Subject { study, law, amplitude, scales, preloaded, contact: chosen_contact };
     builder.show(&views, |_, view| subject.panel(view));
     subject.describe(&mut builder.page, views[0]);
+}
+
+fn view_names(study: &Study, has_fasteners: bool) -> Vec<&'static str> {
+    let data = &study.session.data;
+    let mut names = Vec::new();
+    if study.has_contact() {
+        names.extend(contact::PRELOAD_VIEWS);
+        names.extend(CONTACT_LAW_VIEWS);
+    }
+    if has_fasteners {
+        names.extend(FASTENER_VIEWS);
+    }
+    names.push("laws");
+    if !data.bolts.is_empty() {
+        names.push("bolts");
+    }
+    if data.joints.values().any(|group| group.friction.is_some()) {
+        names.push("knees");
+    }
+    names
 }
 
 /// What the tab shows: one law, on the model's fasteners or on one of its contacts.

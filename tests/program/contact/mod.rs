@@ -4,6 +4,7 @@ mod decks;
 mod faces;
 mod fasteners;
 mod laws;
+mod mistakes;
 mod points;
 mod quasi_static;
 mod refusals;
