@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
+
 from running import ROOT, jointbench, report
 
 Array = NDArray[np.float64]

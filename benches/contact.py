@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+
 from calculix import BEAM
 from running import ROOT, jointbench, report
 

@@ -4,7 +4,6 @@ use super::Study;
 use super::contact::USUAL_LAW;
 use crate::analysis::harmonic::Point;
 use crate::analysis::joints::JointLaws;
-use crate::error::{Error, ErrorKind};
 use std::f64::consts::PI;
 
 /// In Pa: beyond the strongest bolts.
@@ -104,12 +103,4 @@ impl TracedCurve<'_> {
         }
         warnings
     }
-}
-
-/// An analysis that found no solution, with the likely reasons where there is contact.
-pub(super) fn explained(error: Error, joints: &JointLaws) -> Error {
-    if joints.have_contact() && error.kind() == ErrorKind::Analysis && !error.is_out_of_memory() {
-        return Error::analysis(format!("{error}; {WHY_NO_SOLUTION}"));
-    }
-    error
 }

@@ -26,6 +26,8 @@ const AS_LAST_RESORT: Patience = Patience { iterations: 30, halvings: 8 };
 /// more than the share below of its final level.
 const RAMP_FOOT_KNEES: f64 = 0.03;
 const RAMP_FOOT_SHARE: f64 = 0.1;
+/// Of that foot, for a second try: the least pressed points of a stiff contact open far below a knee.
+const LOWER_RAMP_FOOT: f64 = 1e-2;
 /// Long, since only the ramp's end is kept.
 const RAMP_STEP: f64 = 0.7;
 const MOST_RAMP_POINTS: usize = 2_000;
@@ -184,18 +186,22 @@ impl<'a> Forced<'a> {
     }
 
     /// Follows the response from a level at which it is nearly `linear` up to the whole level.
-    fn ramp(&self, mut linear: Vec<f64>, omega: f64) -> Attempt<Vec<f64>> {
+    fn ramp(&self, linear: Vec<f64>, omega: f64) -> Attempt<Vec<f64>> {
         let level = self.load.level();
-        let (x, log_force) = linear.split_at_mut(self.joint_unknowns());
-        let knees = vector::maximum(x.iter().map(|value| value.abs()));
+        let knees = vector::maximum(linear[..self.joint_unknowns()].iter().map(|own| own.abs()));
         let share = (RAMP_FOOT_KNEES / knees).min(RAMP_FOOT_SHARE);
-        self.log(format_args!("raising the force from {share:.1e} of its level"));
-        vector::scale(x, share);
-        log_force.iter_mut().for_each(|value| *value += share.ln());
-        linear.push((share * level).ln());
         let mut ramp =
             Self { parameter: Parameter::Level { omega }, ..Self::new(self.problem, self.load) };
-        let foot = self.newton(AS_LAST_RESORT).at_parameter(&mut ramp, &linear)?;
+        let mut foot_at = |share: f64| {
+            self.log(format_args!("raising the force from {share:.1e} of its level"));
+            let mut guess = linear.clone();
+            let (x, log_force) = guess.split_at_mut(self.joint_unknowns());
+            vector::scale(x, share);
+            log_force.iter_mut().for_each(|value| *value += share.ln());
+            guess.push((share * level).ln());
+            self.newton(AS_LAST_RESORT).at_parameter(&mut ramp, &guess)
+        };
+        let foot = foot_at(share).or_else(|_| foot_at(LOWER_RAMP_FOOT * share))?;
         let mut path = Continuation::new(foot, level.ln(), RAMP_STEP, self.problem.tolerance);
         while path.points.len() < MOST_RAMP_POINTS {
             if path.step(&mut ramp)? == Step::Finished {

@@ -8,7 +8,7 @@ pub(crate) use peaks::{ListedPeak, Peak};
 pub(super) use review::CUTOFF_MARGIN;
 
 use super::condensed::Condensed;
-use super::contact_warnings::{TracedCurve, explained};
+use super::contact_warnings::TracedCurve;
 use super::reduced::Reduction;
 use super::reference::{Losses, Reference};
 use super::stability::{ASSESSMENTS, SEARCHES};
@@ -301,8 +301,7 @@ impl Job for FrfJob {
             let full = study.run(&Self { method: Method::Condensed, ..self.clone() }, progress)?;
             return tracing.with_harmonics(&full.harmonics);
         }
-        let first = tracing.with_harmonics(&study.harmonics(&joints));
-        let mut response = first.map_err(|error| explained(error, &joints))?;
+        let mut response = tracing.with_harmonics(&study.harmonics(&joints))?;
         while let Some(more) =
             study.more_harmonics(&response.harmonics, response.truncation_error, &joints)
         {

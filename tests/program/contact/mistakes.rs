@@ -84,3 +84,17 @@ fn friction_loses_its_force_times_a_permanent_slide() {
     let lost = number(&run["energy"]["joints"]) + number(&run["energy"]["slid"]);
     assert!((lost / (12.0 * slide) - 1.0).abs() < 2e-3, "{lost} J over {slide} m");
 }
+
+/// Far below its resonance, and nearly bonded, the strip bends as under a static force.
+#[test]
+fn a_very_stiff_contact_finds_its_first_point() {
+    let home = Home::new();
+    home.write("s.toml", fixture_text("double-lap.toml").replace("1e12", "1e14"));
+    let branch = home.branch("frf s.toml --band 50,50.1 --level 1");
+    let tip = "{at=[0.16,0.015,0],force=1}";
+    let [rest, loaded] = ["", tip].map(|load| {
+        number(&home.json(&format!("preload s.toml --set static_loads=[{load}]"))["sensors"][0])
+    });
+    assert_eq!(branch["complete"], true);
+    assert_relative(&[number(&branch["points"][0]["amplitude"])], &[loaded - rest], 0.05);
+}
