@@ -5,6 +5,7 @@ pub(crate) mod harmonic;
 pub(crate) mod joints;
 pub(crate) mod linear;
 pub(crate) mod modal;
+mod port_flexibility;
 pub(crate) mod preload;
 pub(crate) mod quasi_static;
 pub(crate) mod receptance;

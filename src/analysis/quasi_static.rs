@@ -203,8 +203,7 @@ fn point(
 
 /// Those of elements with a memory, but for the closure of a contact point.
 fn lossy_rows(joints: &JointLaws) -> Vec<usize> {
-    let groups = joints.groups.iter().filter(|group| group.law.state_size > 0);
-    let elements = groups.flat_map(|group| &group.members).map(|member| &member.element);
+    let elements = joints.elements_with_memory();
     elements.flat_map(|own| own.rows.clone().skip(usize::from(own.contact.is_some()))).collect()
 }
 

@@ -75,6 +75,11 @@ pub(crate) fn axes(normal: Point, along: Point) -> Axes {
     [unit(cross(second, normal)), second, normal]
 }
 
+/// The third axis is `normal`, where any two across it will do.
+pub(crate) fn axes_around(normal: Point) -> Axes {
+    axes(normal, most_across(normal))
+}
+
 /// The global axis along which `direction` has its smallest component.
 pub(crate) fn most_across(direction: Point) -> Point {
     let least = (0..3).min_by(|&a, &b| direction[a].abs().total_cmp(&direction[b].abs()));

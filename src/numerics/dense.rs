@@ -90,9 +90,8 @@ pub(crate) fn solve_columns<T: ComplexField>(matrix: Mat<T>, loads: Mat<T>) -> M
 
 /// `None` if the matrix is singular.
 pub(crate) fn solve(matrix: &Mat<f64>, load: &[f64]) -> Option<Vec<f64>> {
-    let column = Mat::from_fn(load.len(), 1, |i, _| load[i]);
-    let solution = solve_columns(matrix.clone(), column);
-    solution.is_all_finite().then(|| solution.col_as_slice(0).to_vec())
+    let solution = Lu::new(matrix.clone()).solve_one(load);
+    solution.iter().all(|value| value.is_finite()).then_some(solution)
 }
 
 /// Static condensation of a symmetric positive semi-definite matrix onto its first `kept` rows.

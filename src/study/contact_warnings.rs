@@ -92,10 +92,9 @@ impl TracedCurve<'_> {
                 "the truncation error could not be estimated; compare with more harmonics".into(),
             );
         }
-        let face_in_knees = joints.elements.iter().zip(&joints.knees).filter_map(|(own, knee)| {
-            let contact = own.contact.as_ref()?;
-            contact.normal.and(contact.area).map(|area| area.sqrt() / knee)
-        });
+        let elements = joints.elements.iter().zip(&joints.knees);
+        let face_in_knees =
+            elements.filter_map(|(own, knee)| Some(own.contact.as_ref()?.face_width()? / knee));
         if let Some(limit) = face_in_knees.reduce(f64::max)
             && self.points.iter().any(|point| point.largest_deformation > limit)
         {

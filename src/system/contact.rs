@@ -91,6 +91,11 @@ impl Contact {
         }
     }
 
+    /// The root of its area; `None` where it has no place on a model.
+    pub fn face_width(&self) -> Option<f64> {
+        self.normal.and(self.area).map(f64::sqrt)
+    }
+
     /// By component; zeros if nothing has been applied.
     pub fn static_force(&self) -> &[f64] {
         self.preload.as_ref().map_or(&[0.0], |preload| &preload.force)

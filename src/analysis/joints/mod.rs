@@ -119,6 +119,11 @@ impl JointLaws {
         products
     }
 
+    pub fn elements_with_memory(&self) -> impl Iterator<Item = &JointElement> {
+        let groups = self.groups.iter().filter(|group| group.law.state_size > 0);
+        groups.flat_map(|group| &group.members).map(|member| &member.element)
+    }
+
     pub fn have_contact(&self) -> bool {
         self.elements.iter().any(|element| element.contact.is_some())
     }

@@ -3,15 +3,14 @@
 //! With the rigid-body modes Φ, the load is first balanced by its inertia, f - M Φ Φᵀ f. A spring
 //! is then added at one unknown for each of those modes, and carries nothing.
 
-use crate::analysis::modal;
+use crate::analysis::{modal, port_flexibility};
 use crate::error::{Error, Result};
-use crate::numerics::cholesky::{Cholesky, LANES};
+use crate::numerics::cholesky::Cholesky;
 use crate::numerics::sparse::{self, Sparse};
 use crate::numerics::vector;
 use crate::progress::Progress;
 use crate::system::System;
 use faer::Mat;
-use rayon::prelude::*;
 
 pub(super) struct Flexibility {
     factor: Cholesky,
@@ -65,18 +64,9 @@ impl Flexibility {
     /// B K⁻¹ Bᵀ, for `rows` B that no rigid-body motion deforms.
     pub fn between(&self, rows: &Sparse, progress: &Progress) -> Result<Mat<f64>> {
         let reach = self.factor.reach(rows.indices());
-        let mut matrix = Mat::zeros(rows.rows(), rows.rows());
-        matrix.par_col_chunks_mut(LANES).enumerate().try_for_each(|(chunk, mut columns)| {
-            let loads = sparse::rows_as_lanes::<LANES>(rows, chunk * LANES, columns.ncols());
-            let motion = self.factor.backward_within(self.factor.forward(&loads), Some(&reach));
-            for (row, lanes) in sparse::multiply_lanes(rows, &motion).iter().enumerate() {
-                for (lane, &value) in lanes[..columns.ncols()].iter().enumerate() {
-                    columns[(row, lane)] = value;
-                }
-            }
-            progress.check()
-        })?;
-        Ok(matrix)
+        let solve =
+            |loads: &[_]| self.factor.backward_within(self.factor.forward(loads), Some(&reach));
+        port_flexibility::between(rows, [rows.rows(); 2], solve, progress)
     }
 }
 

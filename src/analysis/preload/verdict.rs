@@ -77,7 +77,7 @@ pub(super) fn deep_penetrations(elements: &[JointElement], deformation: &[f64]) 
         for element in group {
             let contact = element.contact.as_ref()?;
             deepest = deepest.max(deformation[element.rows.start] - contact.gap);
-            widest = widest.max(contact.normal.and(contact.area)?.sqrt());
+            widest = widest.max(contact.face_width()?);
         }
         (deepest > DEEPEST_PENETRATION * widest).then(|| format!(
             "the faces of `{}` sink {:.2} mm into each other; check the unit of its `normal_stiffness`, since a plain number is in N/m³",

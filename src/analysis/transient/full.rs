@@ -6,10 +6,10 @@
 
 use super::modal_terms::ModalTerms;
 use super::{PeriodicLoads, Structure};
-use crate::analysis::MEAN_REGULARISATION;
+use crate::analysis::{MEAN_REGULARISATION, port_flexibility};
 use crate::error::{Error, Result};
 use crate::limits;
-use crate::numerics::cholesky::{Cholesky, LANES};
+use crate::numerics::cholesky::Cholesky;
 use crate::numerics::sparse::{self, Sparse};
 use crate::numerics::{Complex, complex_lu, vector};
 use crate::progress::Progress;
@@ -59,20 +59,10 @@ fn joint_flexibility(
     reach: &[bool],
     progress: &Progress,
 ) -> Result<Mat<f64>> {
-    let joints = system.joint_rows();
-    let mut flexibility = Mat::zeros(joints, system.port_layout().inputs());
-    flexibility.par_col_chunks_mut(LANES).enumerate().try_for_each(|(chunk, mut columns)| {
-        let loads = sparse::rows_as_lanes::<LANES>(&system.ports, chunk * LANES, columns.ncols());
-        let motion = factor.backward_within(modal_terms.apply(factor.forward(&loads)), Some(reach));
-        let at_ports = sparse::multiply_lanes(&system.ports, &motion);
-        for (row, lanes) in at_ports.iter().take(joints).enumerate() {
-            for (lane, &value) in lanes[..columns.ncols()].iter().enumerate() {
-                columns[(row, lane)] = value;
-            }
-        }
-        progress.check()
-    })?;
-    Ok(flexibility)
+    let shape = [system.joint_rows(), system.port_layout().inputs()];
+    let solve =
+        |loads: &[_]| factor.backward_within(modal_terms.apply(factor.forward(loads)), Some(reach));
+    port_flexibility::between(&system.ports, shape, solve, progress)
 }
 
 /// The trapezoidal rule for a derivative: ẋ ← `rate` Δx - ẋ, where `rate` is 2/Δt.

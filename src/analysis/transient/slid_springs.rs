@@ -24,9 +24,8 @@ impl SlidSprings {
     pub fn new(joints: &JointLaws) -> Self {
         let held = joints.row_stiffnesses();
         let stuck = joints.row_nominal_stiffnesses();
-        let groups = joints.groups.iter().filter(|group| group.law.state_size > 0);
         let mut springs = Vec::new();
-        for element in groups.flat_map(|group| &group.members).map(|member| &member.element) {
+        for element in joints.elements_with_memory() {
             let preloads = element.contact.as_ref().map_or(&[][..], |own| own.static_force());
             for (component, row) in element.rows.clone().enumerate() {
                 let preload = preloads.get(component).copied().unwrap_or(0.0);

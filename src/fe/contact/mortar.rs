@@ -175,7 +175,7 @@ impl Integrals {
 
     fn patch(&self) -> Patch {
         let normal = geometry::unit(self.normal);
-        let [first, second, _] = geometry::axes(normal, geometry::most_across(normal));
+        let [first, second, _] = geometry::axes_around(normal);
         let mut mean = Displacement::default();
         mean.add(1.0 / self.area, &self.displacement);
         Patch {

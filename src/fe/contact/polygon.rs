@@ -27,7 +27,7 @@ pub(super) struct Polygon(Vec<Spot>);
 
 impl Plane {
     pub fn new(origin: Point, normal: Point) -> Self {
-        Self { origin, axes: geometry::axes(normal, geometry::most_across(normal)) }
+        Self { origin, axes: geometry::axes_around(normal) }
     }
 
     pub fn spot(&self, point: Point) -> Spot {

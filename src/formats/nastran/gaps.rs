@@ -46,7 +46,7 @@ pub(super) fn read(reader: &mut Reader) -> Result<()> {
             return Err(card.error("a gap between coincident grids has no axis; give CID"));
         };
         // Friction is the same in every direction, so any lateral axes will do.
-        let [first, second, _] = geometry::axes(normal, geometry::most_across(normal));
+        let [first, second, _] = geometry::axes_around(normal);
         let rows = Vec::from([normal, first, second].map(|axis| approach(nodes, axis)));
         add_outer_product(&mut reader.model.direct.stiffness, *open_stiffness, &rows[0], &rows[0]);
         let place = Some((geometry::between(start, end, 0.5), normal));
@@ -79,7 +79,7 @@ fn gap_property(entry: Entry) -> Result<GapProperty> {
     let has_second = card.real(pgap::MU2)?.is_some_and(|second| second != friction);
     let notes = [(sticks, STICKS), (has_second, ONE_COEFFICIENT), (preload > 0.0, PRESSED)];
     // The manual's default is MU1 KA. A session may add friction where the deck has none.
-    let choices = [transverse, friction * closed].into_iter();
+    let choices = [transverse, friction * closed];
     let tangential = choices.into_iter().find(|&own| own > 0.0).unwrap_or(closed);
     let blank = ContactPoint {
         group: entry.group_name(),

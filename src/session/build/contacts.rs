@@ -24,7 +24,6 @@ pub(super) struct Named<'a> {
 }
 
 /// What contact adds to a model.
-#[derive(Default)]
 pub(super) struct Additions {
     points: Vec<ContactPoint>,
     bolts: bolts::Bolts,

@@ -64,16 +64,7 @@ pub(super) fn model(
             notes.extend(huth::note(name, &stacks, false));
         }
     }
-    for (name, group) in &session.data.joints {
-        let is_member = |own: &Connector| own.is_joint && own.group == *name;
-        let members = model.connectors.iter().filter(|own| is_member(own));
-        tables::check_singled_out(
-            session,
-            name,
-            &members.map(|own| own.number).collect::<Vec<_>>(),
-        )?;
-        model.connectors.retain(|own| !(is_member(own) && group.left_out.contains(&own.number)));
-    }
+    tables::leave_out(session, &mut model.connectors)?;
     Ok(model)
 }
 

@@ -179,7 +179,7 @@ fn axes(ends: &[Anchor; 2]) -> Axes {
     ];
     let clear = choices.into_iter().find(|&choice| geometry::length(choice) > SMALLEST_FEATURE);
     let normal = geometry::unit(clear.unwrap_or(first.axes[0]));
-    geometry::axes(normal, geometry::most_across(normal))
+    geometry::axes_around(normal)
 }
 
 /// `reaches` are from each end to the surface of its part.

@@ -68,7 +68,7 @@ fn on_nodes(
     if nodes[0] == nodes[1] {
         return Err("both ends are one node; leave `to_node` out for the ground".into());
     }
-    let [first, second, _] = geometry::axes(normal, geometry::most_across(normal));
+    let [first, second, _] = geometry::axes_around(normal);
     let components = if point.friction > 0.0 { 3 } else { 1 };
     for axis in [normal, first, second].into_iter().take(components) {
         let mut row = Row::new();

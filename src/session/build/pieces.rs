@@ -40,7 +40,9 @@ pub(super) fn model(session: &Session, mesh_size: f64, notes: &mut Vec<String>) 
             fastener.connector(&mesh).map_err(|error| session.blame("fasteners", error))?;
         mesh.model.connectors.push(connector);
     }
-    number_fasteners(session, &mut mesh.model)?;
+    number_fasteners(session, &mut mesh.model);
+    // The mesh keeps their lines.
+    tables::leave_out(session, &mut mesh.model.connectors)?;
     for (table, anchor) in data.masses.iter().zip(mass_anchors) {
         let inertia = [0, 1, 2].map(|i| geometry::times(geometry::GLOBAL[i], table.inertia[i].0));
         let node = mesh.node_for_mass(&anchor)?;
@@ -58,19 +60,14 @@ pub(super) fn model(session: &Session, mesh_size: f64, notes: &mut Vec<String>) 
     Ok(mesh.model)
 }
 
-/// Counts each group's from 1, and then removes those that it leaves out. The mesh keeps their lines.
-fn number_fasteners(session: &Session, model: &mut Model) -> Result<()> {
-    for (name, group) in &session.data.joints {
-        let mut numbers = Vec::new();
+/// Counts each group's from 1.
+fn number_fasteners(session: &Session, model: &mut Model) {
+    for name in session.data.joints.keys() {
         let members = model.connectors.iter_mut().filter(|own| own.group == *name);
         for (number, connector) in (1..).zip(members) {
             connector.number = number;
-            numbers.push(number);
         }
-        tables::check_singled_out(session, name, &numbers)?;
-        model.connectors.retain(|own| own.group != *name || !group.left_out.contains(&own.number));
     }
-    Ok(())
 }
 
 fn anchor_masses(session: &Session, mesher: &mut Mesher, parts: &[String]) -> Result<Vec<Anchor>> {

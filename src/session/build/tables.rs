@@ -4,6 +4,7 @@ use crate::error::{Result, suggest};
 use crate::fe::geometry::{self, Point};
 use crate::fe::material::Material;
 use crate::fe::mesher::{Names, TOLERANCE};
+use crate::fe::model::Connector;
 use crate::session::Session;
 use crate::session::schema::Position;
 use crate::session::units::point;
@@ -69,6 +70,17 @@ pub(super) fn places_in_a_row(
     }
     let pitches = (count.max(2) - 1) as f64;
     Ok((0..count).map(|index| geometry::between(start, end, index as f64 / pitches)).collect())
+}
+
+/// Removes the fasteners that their groups leave out. They must have their numbers.
+pub(super) fn leave_out(session: &Session, connectors: &mut Vec<Connector>) -> Result<()> {
+    for (name, group) in &session.data.joints {
+        let is_member = |own: &Connector| own.is_joint && own.group == *name;
+        let members = connectors.iter().filter(|own| is_member(own));
+        check_singled_out(session, name, &Vec::from_iter(members.map(|own| own.number)))?;
+        connectors.retain(|own| !(is_member(own) && group.left_out.contains(&own.number)));
+    }
+    Ok(())
 }
 
 /// Each fastener that a group loosens or leaves out must be among its `numbers`.

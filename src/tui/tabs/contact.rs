@@ -1,6 +1,8 @@
 //! The views of contact, which the Joints and the FRF tab take in where the model has any.
 
 use super::AUTOMATIC;
+use crate::analysis::harmonic::ContactCycle;
+use crate::error::Result;
 use crate::present::panel::Panel;
 use crate::present::views::contact::cycle::CycleViews;
 use crate::present::views::contact::{groups, preload};
@@ -54,13 +56,14 @@ pub(super) fn cycle_panel(
     builder: &mut Builder<'_>,
     view: &str,
     cursor: &Cursor,
+    cycles: &Result<Vec<ContactCycle>>,
     is_main: bool,
 ) -> Option<Panel> {
-    let cycles = match builder.study.contact_cycles(&cursor.response, cursor.point()) {
+    let cycles = match cycles {
         Ok(cycles) => cycles,
         Err(fault) => return Some(Panel::text("Contact", fault.to_string())),
     };
-    let mut views = CycleViews::new(&cycles, cursor.point().frequency_hz)?;
+    let mut views = CycleViews::new(cycles, cursor.point().frequency_hz)?;
     let numbers = (1..=cycles.len()).map(|number| number as f64).collect();
     let number = builder.number("point", Pick::ContactPoint, numbers, (views.chosen + 1) as f64);
     views.chosen = (number as usize).clamp(1, cycles.len()) - 1;

@@ -22,6 +22,7 @@ use crate::tui::builder::Builder;
 use crate::tui::keys::Action;
 use crate::tui::page::{Cursor, HARMONICS_KEY, Page, Pick};
 use crate::tui::scheduler::Launch;
+use std::cell::OnceCell;
 use std::sync::Arc;
 
 const VIEWS: [&str; 11] = [
@@ -116,6 +117,7 @@ pub(super) fn build(builder: &mut Builder<'_>) {
     let mut warnings = FrfJob::warnings(&branches.shown);
     warnings.extend(frf::stability_warnings(&branches.shown, &branches.findings));
     let mut exported = branches.shown.clone();
+    let cycles = OnceCell::new();
     builder.show(&views, |builder, view| match view {
         "slip map" => {
             let cursor = branches.cursor.as_ref()?;
@@ -123,7 +125,10 @@ pub(super) fn build(builder: &mut Builder<'_>) {
             Some(slip::map(&outline, camera, &cursor.response, cursor.point()))
         }
         _ if CYCLE_VIEWS.contains(&view) => {
-            contact::cycle_panel(builder, view, branches.cursor.as_ref()?, view == views[0])
+            let cursor = branches.cursor.as_ref()?;
+            let cycles =
+                cycles.get_or_init(|| study.contact_cycles(&cursor.response, cursor.point()));
+            contact::cycle_panel(builder, view, cursor, cycles, view == views[0])
         }
         "harmonics" => branches.chosen.as_deref().map(frf::harmonic_content),
         "energy" => branches.chosen.as_deref().map(frf::energy),

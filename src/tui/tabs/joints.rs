@@ -13,6 +13,7 @@ use crate::study::condensed::{JointScales, JointsJob};
 use crate::study::preload::{PreloadJob, Preloaded};
 use crate::tui::builder::Builder;
 use crate::tui::page::{Page, Pick, Target};
+use std::cell::OnceCell;
 use std::sync::Arc;
 
 const FASTENER_VIEWS: [&str; 2] = ["loop", "compare"];
@@ -54,7 +55,15 @@ pub(super) fn build(builder: &mut Builder<'_>) {
     // While a formula is being typed, the plots are of that.
     let study = builder.preview.unwrap_or(builder.study);
     let law = changed_law(builder.study, study).unwrap_or(picked_law);
-    let subject = Subject { study, law, amplitude, scales, preloaded, contact: chosen_contact };
+    let subject = Subject {
+        study,
+        law,
+        amplitude,
+        scales,
+        preloaded,
+        contact: chosen_contact,
+        curves: OnceCell::new(),
+    };
     builder.show(&views, |_, view| subject.panel(view));
     subject.describe(&mut builder.page, views[0]);
 }
@@ -87,12 +96,13 @@ struct Subject<'a> {
     scales: Option<Arc<JointScales>>,
     preloaded: Option<Arc<Preloaded>>,
     contact: Option<String>,
+    curves: OnceCell<Result<Curves>>,
 }
 
 impl Subject<'_> {
     fn panel(&self, view: &str) -> Option<Panel> {
         let Self { study, law, amplitude, .. } = self;
-        let explained = |fault: Error| Panel::text(format!("The law {law}"), fault.to_string());
+        let explained = |fault: &Error| Panel::text(format!("The law {law}"), fault.to_string());
         Some(match (view, &self.contact) {
             ("laws", _) => {
                 let row = study.law_names().iter().position(|name| name == law);
@@ -100,7 +110,9 @@ impl Subject<'_> {
             }
             ("bolts", _) => preload::bolts(self.preloaded.as_ref()?),
             ("knees", _) => preload::fasteners(self.preloaded.as_ref()?),
-            ("loop", None) => self.curves().map_or_else(explained, |own| joints::loops(law, &own)),
+            ("loop", None) => {
+                self.curves().as_ref().map_or_else(explained, |own| joints::loops(law, own))
+            }
             ("compare", None) => {
                 let all = joints::curves_of(
                     study,
@@ -110,15 +122,14 @@ impl Subject<'_> {
                 );
                 joints::first_loadings(&all, *amplitude)
             }
-            ("friction", Some(_)) => {
-                self.contact_curves(law).map_or_else(explained, |own| contact_law::loops(law, &own))
-            }
+            ("friction", Some(_)) => self
+                .contact_curves(law)
+                .as_ref()
+                .map_or_else(explained, |own| contact_law::loops(law, own)),
             ("closing", Some(_)) => {
                 let laws = study.law_names().into_iter().filter(|name| study.is_contact_law(name));
-                let traced = |name: String| Some((self.contact_curves(&name).ok()?, name));
-                contact_law::closing(
-                    &laws.filter_map(traced).map(|(own, name)| (name, own)).collect::<Vec<_>>(),
-                )
+                let traced = |name: String| self.contact_curves(&name).ok().map(|own| (name, own));
+                contact_law::closing(&laws.filter_map(traced).collect::<Vec<_>>())
             }
             ("pressure" | "points", Some(name)) => {
                 contact::preload_panel(view, self.preloaded.as_ref()?, name)?
@@ -127,8 +138,10 @@ impl Subject<'_> {
         })
     }
 
-    fn curves(&self) -> Result<Curves> {
-        joints::curves(self.study, &self.law, self.scales.as_deref(), self.amplitude)
+    fn curves(&self) -> &Result<Curves> {
+        self.curves.get_or_init(|| {
+            joints::curves(self.study, &self.law, self.scales.as_deref(), self.amplitude)
+        })
     }
 
     fn contact_curves(&self, law: &str) -> Result<ContactCurves> {
