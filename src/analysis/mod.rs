@@ -1,7 +1,9 @@
 //! Analyses of a [`System`](crate::system::System).
 
 pub(crate) mod calibration;
+pub(crate) mod extraction;
 pub(crate) mod harmonic;
+pub(crate) mod identification;
 pub(crate) mod joints;
 pub(crate) mod linear;
 pub(crate) mod modal;

@@ -1,25 +1,29 @@
 //! `inspect`: what a data file or a run holds.
 
+mod measurements;
 mod run;
 
 use super::command::{Passed, Runnable};
 use super::flags::Common;
 use super::output;
+use super::test_flags::ReadingFlags;
 use crate::error::Result;
 use crate::fe::element::MassForm;
 use crate::formats::kind::{self, Kind};
 use crate::formats::matrix::{self, LabelledMatrix, Location, MatrixFile, Request, Role};
-use crate::formats::measurements::{Frf, Measurements, Mode, Shape};
 use crate::formats::modal_test;
 use crate::formats::nastran::{self, Deck};
+use crate::formats::reading::Reading;
 use serde_json::{Value, json};
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
-    /// A universal file, a CSV table, a Nastran deck, a matrix file or the folder of a run
+    /// A file from a test, a Nastran deck, a matrix file or the folder of a run
     file: PathBuf,
+    #[command(flatten)]
+    reading: ReadingFlags,
 }
 
 /// The same facts for programs and for people.
@@ -34,7 +38,11 @@ impl Runnable for Arguments {
 
     fn run(&self, common: &Common) -> Result<Passed> {
         let path = &self.file;
-        let summary = if path.is_dir() { run::summarise(path) } else { summarise_file(path) };
+        let summary = if path.is_dir() {
+            run::summarise(path)
+        } else {
+            summarise_file(path, &self.reading.reading()?)
+        };
         let Summary { mut document, mut lines, notes } = summary?;
         if common.json {
             document["notes"] = json!(notes);
@@ -47,86 +55,17 @@ impl Runnable for Arguments {
     }
 }
 
-fn summarise_file(path: &Path) -> Result<Summary> {
-    Ok(match kind::identify(path)? {
+fn summarise_file(path: &Path, reading: &Reading) -> Result<Summary> {
+    // Only a test has columns to name.
+    let kind =
+        if *reading == Reading::default() { kind::identify(path)? } else { Kind::Measurements };
+    Ok(match kind {
         Kind::Deck => summarise_deck(nastran::read(path)?),
         Kind::Matrices => summarise_matrices(&matrix::read(Location::of(path), None)?),
-        Kind::Universal | Kind::Text => summarise_measurements(modal_test::read(path)?),
+        Kind::Measurements | Kind::Text => {
+            measurements::summarise(modal_test::read(path, reading)?)
+        }
     })
-}
-
-fn summarise_measurements(measurements: Measurements) -> Summary {
-    let Measurements { nodes, modes, frfs, notes } = measurements;
-    let mut lines =
-        vec![format!("nodes {}, modes {}, FRFs {}", nodes.len(), modes.len(), frfs.len())];
-    if !modes.is_empty() {
-        lines.push("mode  frequency (Hz)  damping (%)  shape points".into());
-    }
-    for (number, mode) in (1..).zip(&modes) {
-        let damping =
-            mode.damping_ratio.map_or("-".into(), |ratio| format!("{:.3}", 100.0 * ratio));
-        let frequency = mode.frequency_hz;
-        let points = shape_points(mode);
-        lines.push(format!("{number:4}  {frequency:14.4}  {damping:>11}  {points:12}"));
-    }
-    lines.extend(
-        (1..).zip(&frfs).map(|(number, frf)| format!("FRF {number}: {}", describe_frf(frf))),
-    );
-    let document = json!({
-        "kind": "measurements",
-        "nodes": nodes.len(),
-        "modes": modes.iter().map(mode_document).collect::<Vec<_>>(),
-        "frfs": frfs.iter().map(frf_document).collect::<Vec<_>>(),
-    });
-    Summary { document, lines, notes }
-}
-
-fn shape_points(mode: &Mode) -> usize {
-    match &mode.shape {
-        Some(Shape::Sensors(values)) => values.len(),
-        Some(Shape::Nodes(values)) => values.len(),
-        None => 0,
-    }
-}
-
-fn mode_document(mode: &Mode) -> Value {
-    let sensors = match &mode.shape {
-        Some(Shape::Sensors(values)) => Some(values),
-        _ => None,
-    };
-    json!({
-        "frequency_hz": mode.frequency_hz,
-        "damping_ratio": mode.damping_ratio,
-        "model_mode": mode.model_mode,
-        "shape_points": shape_points(mode),
-        "sensors": sensors,
-    })
-}
-
-fn frf_document(frf: &Frf) -> Value {
-    let points = frf.frequencies_hz.iter().zip(&frf.values);
-    let peak = points.max_by(|a, b| a.1.norm().total_cmp(&b.1.norm()));
-    json!({
-        "name": frf.name,
-        "response": frf.response,
-        "reference": frf.reference,
-        "quantity": frf.quantity,
-        "points": frf.values.len(),
-        "from_hz": frf.frequencies_hz.first(),
-        "to_hz": frf.frequencies_hz.last(),
-        "peak": peak.map(|(frequency, value)| json!({ "frequency_hz": frequency, "value": value })),
-    })
-}
-
-fn describe_frf(frf: &Frf) -> String {
-    let quantity = format!("{:?}", frf.quantity).to_lowercase();
-    let mut parts = vec![frf.name.clone(), format!("{quantity} per force")];
-    parts.extend(frf.response.map(|at| format!("response {at}")));
-    parts.extend(frf.reference.map(|at| format!("reference {at}")));
-    parts.push(format!("{} points", frf.values.len()));
-    let range = frf.frequencies_hz.first().zip(frf.frequencies_hz.last());
-    parts.extend(range.map(|(first, last)| format!("{first:.3} to {last:.3} Hz")));
-    parts.join(", ")
 }
 
 fn summarise_deck(deck: Deck) -> Summary {

@@ -11,6 +11,7 @@ mod law;
 mod opening;
 mod output;
 mod run;
+mod test_flags;
 mod threads;
 mod verify;
 
@@ -40,7 +41,7 @@ const TOOLS: &[Command] = &[
     after_help = "Without a command the workbench opens. Exit status: 0 done, 1 an analysis or check failed, 2 bad input."
 )]
 struct Program {
-    /// A session, a Nastran deck or the folder of a run [default: the wingbox panel]
+    /// A session, a Nastran deck, a file from a test or the folder of a run [default: the wingbox panel]
     input: Option<PathBuf>,
     #[command(flatten)]
     common: Common,

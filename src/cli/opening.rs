@@ -122,7 +122,7 @@ pub(super) fn workbench(input: Option<&Path>, common: &Common) -> Result<Passed>
             "the workbench has no room for a log; use a command, such as `jointbench frf`";
         return Err(Error::input(message).in_file("--verbose"));
     }
-    let (saved, run) = source(input, common)?;
+    let (saved, run) = run::open_or_take_test(input, common.stored)?;
     let edited = with_common_flags(saved.clone(), common)?;
     let options = crate::tui::Options {
         plugins: common.plugin.clone(),

@@ -1,10 +1,11 @@
 //! What a modal test yields, whichever file it comes in.
 
 use super::frame::{Axes, GLOBAL_AXES, Vector};
+use super::signals::{Record, SteppedSine, TabulatedBackbone};
+pub(crate) use super::units::Quantity;
 use num_complex::Complex64;
 use serde::{Deserialize, Serialize};
 use std::collections::HashMap;
-use std::f64::consts::TAU;
 use std::fmt;
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -13,6 +14,11 @@ pub(crate) struct Measurements {
     /// In the order of the file.
     pub modes: Vec<Mode>,
     pub frfs: Vec<Frf>,
+    pub records: Vec<Record>,
+    pub sines: Vec<SteppedSine>,
+    pub backbones: Vec<TabulatedBackbone>,
+    /// Another `frame_axes`, or other `positions`, would place or turn the nodes otherwise.
+    pub depends_on_frames: bool,
     /// What was skipped or assumed.
     pub notes: Vec<String>,
 }
@@ -51,15 +57,6 @@ pub(crate) struct NodeDirection {
     pub direction: i8,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub(crate) enum Quantity {
-    Displacement,
-    Velocity,
-    Acceleration,
-    Unknown,
-}
-
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Frf {
     pub name: String,
@@ -87,19 +84,20 @@ pub(super) fn local_axes(nodes: &[Node]) -> HashMap<u64, Axes> {
 }
 
 impl Frf {
+    /// Real values that are never negative are magnitudes.
+    pub(crate) fn has_phase(&self) -> bool {
+        self.values.iter().any(|value| value.im != 0.0 || value.re < 0.0)
+    }
+
     /// Frequencies in Hz with displacements per force, for motion as exp(iωt).
     /// `None` if the quantity is unknown. A velocity or acceleration loses its point at 0 Hz.
     pub(crate) fn receptance(&self) -> Option<Vec<(f64, Complex64)>> {
-        let derivatives = match self.quantity {
-            Quantity::Displacement => 0,
-            Quantity::Velocity => 1,
-            Quantity::Acceleration => 2,
-            Quantity::Unknown => return None,
-        };
+        if self.quantity == Quantity::Unknown {
+            return None;
+        }
         let mut points = Vec::new();
         for (&frequency, value) in self.frequencies_hz.iter().zip(&self.values) {
-            let i_omega = Complex64::new(0.0, TAU * frequency);
-            let receptance = value / i_omega.powi(derivatives);
+            let receptance = value / self.quantity.factor(frequency);
             if receptance.is_finite() {
                 points.push((frequency, receptance));
             }
@@ -121,7 +119,7 @@ impl NodeDirection {
         Some(Self { node, direction: if tail.contains('-') { -direction } else { direction } })
     }
 
-    pub(super) fn is_rotation(self) -> bool {
+    pub(crate) fn is_rotation(self) -> bool {
         self.direction.abs() > 3
     }
 

@@ -16,6 +16,10 @@ impl Notes {
         *self.counts.entry(note.into()).or_default() += 1;
     }
 
+    pub(super) fn extend(&mut self, notes: impl IntoIterator<Item = impl Into<String>>) {
+        notes.into_iter().for_each(|note| self.add(note));
+    }
+
     pub(super) fn finish(self) -> Vec<String> {
         let counted =
             |(note, count)| if count > 1 { format!("{note} ({count} times)") } else { note };

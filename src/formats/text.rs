@@ -71,7 +71,9 @@ pub(super) fn check_room(count: usize, bytes_each: f64, path: &Path) -> Result<(
 /// Detects the encoding, and ends every line with `\n`.
 pub(crate) fn decode(bytes: &[u8]) -> Result<String> {
     if bytes.starts_with(ZIP_SIGNATURE) || bytes.starts_with(COMPOUND_FILE_SIGNATURE) {
-        return Err(Error::input("this is a workbook or an archive; save the data as CSV or text"));
+        return Err(Error::input(
+            "this is a workbook or an archive; save the data as CSV or text, or measurements as .xlsx",
+        ));
     }
     let text = match wide_encoding(bytes) {
         Some(encoding) => decode_as(encoding, bytes),
@@ -81,6 +83,9 @@ pub(crate) fn decode(bytes: &[u8]) -> Result<String> {
     let text = text.trim_start_matches('\u{feff}').trim_end_matches(['\u{1a}', '\0']);
     if text.contains('\0') {
         return Err(Error::input("this is not a text file; export it as text (UTF-8 or UTF-16)"));
+    }
+    if !text.contains('\r') {
+        return Ok(text.to_owned());
     }
     Ok(text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n"))
 }

@@ -46,6 +46,11 @@ impl LevenbergMarquardt {
         Self { bounds, damping: INITIAL_DAMPING }
     }
 
+    /// With another first λ.
+    pub fn with_damping(self, damping: f64) -> Self {
+        Self { damping, ..self }
+    }
+
     /// Tries ever shorter steps until `evaluate`, which returns a cost, finds one below |r|².
     /// `None` once no step of any size is left, which is convergence.
     pub fn step<T>(

@@ -18,6 +18,7 @@ pub(crate) mod least_squares;
 pub(crate) mod low_rank;
 pub(crate) mod maximise;
 pub(crate) mod newton;
+pub(crate) mod regression;
 pub(crate) mod sparse;
 mod supernode;
 pub(crate) mod thin;

@@ -79,6 +79,19 @@ pub(crate) fn maximum(values: impl IntoIterator<Item = f64>) -> f64 {
     largest
 }
 
+/// The middle one, or zero if there is none. The order of `values` is lost.
+pub(crate) fn median(values: &mut [f64]) -> f64 {
+    if values.is_empty() {
+        return 0.0;
+    }
+    *values.select_nth_unstable_by(values.len() / 2, f64::total_cmp).1
+}
+
+/// The root mean square; zero of nothing.
+pub(crate) fn rms(values: &[f64]) -> f64 {
+    norm(values) / (values.len().max(1) as f64).sqrt()
+}
+
 /// `count` values from `first` to `last`, both included.
 pub(crate) fn evenly(first: f64, last: f64, count: usize) -> impl Iterator<Item = f64> {
     let intervals = (count.max(2) - 1) as f64;

@@ -10,7 +10,7 @@ use crate::present::report::{Report, Reported};
 use crate::progress::Progress;
 use crate::study::outline::OutlineJob;
 use crate::study::run::Entry;
-use crate::study::stage::{AnyStep, Stage, Tasks};
+use crate::study::stage::{AnyStep, Stage, Tasks, only_if};
 use crate::study::{Job, Study};
 use std::collections::HashSet;
 
@@ -44,7 +44,7 @@ struct PlannedStep {
 impl Plan {
     pub fn new(analyses: Vec<Analysis>, study: &Study, progress: &Progress) -> Result<Self> {
         // A fault in the structure or in a law shows before anything is written.
-        if study.can_compute() {
+        if study.can_compute() && study.session.data.has_structure() {
             OutlineJob.compute(study, progress, &|_| {})?;
         }
         if study.has_every_law() {
@@ -63,7 +63,7 @@ impl Plan {
 
     /// For the manifest: every task, and the results that the folder holds for the same settings.
     pub fn entries(&self, study: &Study) -> Vec<Entry> {
-        let mut entries = vec![OutlineJob].entries(study);
+        let mut entries = only_if(study.session.data.has_structure(), [OutlineJob]).entries(study);
         for planned in &self.steps {
             entries.extend(planned.tasks.entries(study));
         }

@@ -132,7 +132,7 @@ pub(crate) fn assignment(text: &str) -> Result<(String, Option<Value>)> {
     Ok((key.trim().to_owned(), value))
 }
 
-pub(super) fn edited(text: &str, edits: &[(String, Option<Value>)]) -> Result<String> {
+pub(crate) fn edited(text: &str, edits: &[(String, Option<Value>)]) -> Result<String> {
     let mut document: DocumentMut =
         text.parse().map_err(|error: toml_edit::TomlError| Error::input(error.message()))?;
     for (key, value) in edits {

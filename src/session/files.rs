@@ -21,6 +21,13 @@ impl Session {
     /// The same without the plugins.
     pub fn data_files(&self) -> Vec<(String, &String)> {
         let mut files = listed("measured.files", &self.data.measured.files);
+        files.extend(
+            self.data
+                .tests
+                .iter()
+                .enumerate()
+                .map(|(index, test)| (format!("tests.{index}.file"), &test.file)),
+        );
         files.extend(self.data.transient.file.iter().map(|file| ("transient.file".into(), file)));
         if let Some(deck) = &self.data.deck {
             files.push(("deck.file".into(), &deck.file));

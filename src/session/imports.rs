@@ -1,15 +1,18 @@
 //! The files that a session names, read once.
 
-use super::Session;
 use super::matrix_files::{self, Matrices};
+use super::schema::{Schema, TestTable};
+use super::{Session, frf_modes};
 use crate::error::{Error, Result};
 use crate::formats::csv::history::{self, LoadHistory};
 use crate::formats::measurements::Measurements;
 use crate::formats::modal_test;
 use crate::formats::nastran::{self, Deck};
+use crate::progress::Progress;
 use serde::Serialize;
 use std::io::Write;
 use std::path::PathBuf;
+use std::sync::Arc;
 
 pub(crate) enum Source {
     Patches,
@@ -23,6 +26,8 @@ pub(crate) struct Imports {
     pub source: Source,
     /// One for each file.
     pub measurements: Vec<Measurements>,
+    /// One for each of `[[tests]]`. Several may share a file.
+    pub tests: Vec<Arc<Measurements>>,
     /// The table of `transient.file`.
     pub history: Option<LoadHistory>,
     pub digests: Digests,
@@ -37,6 +42,7 @@ pub(crate) struct Digests {
     /// One for each measured file.
     pub modes: Vec<String>,
     pub frfs: Vec<String>,
+    pub tests: Vec<String>,
     pub history: Option<String>,
 }
 
@@ -54,6 +60,7 @@ impl Imports {
         let mut imports = Self {
             source: Source::Unread,
             measurements: Vec::new(),
+            tests: Vec::new(),
             history: None,
             digests: Digests::default(),
             fault: session.run.as_ref().and_then(|run| run.damage.clone()),
@@ -65,13 +72,18 @@ impl Imports {
             }
             Err(fault) => {
                 let mut names = session.data_files();
-                names.retain(|(key, _)| !key.starts_with("measured") && key != "transient.file");
+                names.retain(|(key, _)| {
+                    !["measured", "tests", "transient"].iter().any(|own| key.starts_with(own))
+                });
                 imports.digests.source = digest(&names);
                 imports.do_without(session, fault)?;
             }
         }
         for name in &session.data.measured.files {
             imports.add_measurements(session, name)?;
+        }
+        for index in 0..session.data.tests.len() {
+            imports.add_test(session, index)?;
         }
         if let Some(name) = &session.data.transient.file {
             match history::read(&session.resolve(name)) {
@@ -84,7 +96,7 @@ impl Imports {
     }
 
     fn add_measurements(&mut self, session: &Session, name: &str) -> Result<()> {
-        match modal_test::read(session.resolve(name)) {
+        match read_measured(session, name) {
             Ok(file) => {
                 self.digests.modes.push(digest(&(&file.nodes, &file.modes, &file.notes)));
                 self.digests.frfs.push(digest(&file.frfs));
@@ -97,6 +109,30 @@ impl Imports {
                 self.measurements.push(Measurements::default());
             }
         }
+        Ok(())
+    }
+
+    fn add_test(&mut self, session: &Session, index: usize) -> Result<()> {
+        let tests = &session.data.tests;
+        let table = &tests[index];
+        let same = tests[..index]
+            .iter()
+            .position(|own| own.file == table.file && own.reading() == table.reading());
+        let (file, digest) = match same {
+            Some(earlier) => (self.tests[earlier].clone(), self.digests.tests[earlier].clone()),
+            None => match modal_test::read(session.resolve(&table.file), &table.reading()) {
+                Ok(file) => {
+                    let digest = digest(&file);
+                    (Arc::new(file), digest)
+                }
+                Err(fault) => {
+                    self.do_without(session, fault)?;
+                    (Arc::default(), digest(&table.file))
+                }
+            },
+        };
+        self.tests.push(file);
+        self.digests.tests.push(digest);
         Ok(())
     }
 
@@ -144,7 +180,13 @@ impl Imports {
 
     /// Whether two sessions read the same files in the same way.
     pub fn are_shared(a: &Session, b: &Session) -> bool {
+        let readings = |session: &Session| {
+            let Schema { measured, tests, .. } = &session.data;
+            let of_tests: Vec<_> = tests.iter().map(TestTable::reading).collect();
+            (measured.reading(), measured.from_frfs, measured.band, of_tests)
+        };
         a.folder == b.folder
+            && readings(a) == readings(b)
             && a.run.is_some() == b.run.is_some()
             && a.files() == b.files()
             && a.data.matrices == b.data.matrices
@@ -170,4 +212,23 @@ fn read_source(session: &Session) -> Result<Source> {
         (_, Some(table)) => Source::Matrices(matrix_files::read(session, table)?),
         _ => Source::Patches,
     })
+}
+
+/// With the modes of its FRFs, if the session asks for those.
+fn read_measured(session: &Session, name: &str) -> Result<Measurements> {
+    let table = &session.data.measured;
+    let path = session.resolve(name);
+    let mut file = modal_test::read(&path, &table.reading())?;
+    if table.from_frfs && file.modes.is_empty() && !file.frfs.is_empty() {
+        let band = table.band.map(|band| band.map(|end| end.0));
+        let fitted =
+            frf_modes::fit(&file, band, &Progress::default()).map_err(|own| own.in_file(&path))?;
+        file.notes.push(format!(
+            "{} modes are fitted to its FRFs; `jointbench extract` shows them",
+            fitted.modes.len()
+        ));
+        file.notes.extend(fitted.warnings);
+        file.modes = fitted.modes;
+    }
+    Ok(file)
 }

@@ -85,6 +85,7 @@ pub(crate) fn used(session: &Session) -> BTreeSet<String> {
         .laws
         .iter()
         .chain(of_contacts)
+        .chain(&session.data.identification.laws)
         .flat_map(|law| constituents(session, law))
         .collect()
 }

@@ -4,6 +4,7 @@ pub(crate) mod build;
 pub(crate) mod document;
 pub(crate) mod doubts;
 mod files;
+pub(crate) mod frf_modes;
 pub(crate) mod imports;
 pub(crate) mod laws;
 mod matrix_files;
@@ -88,10 +89,9 @@ impl Session {
 
     /// Opens a session file, or makes a session of a deck or of a file of matrices.
     pub fn open(path: &Path) -> Result<Self> {
-        let kind = if has_extension(path, "toml") { Kind::Text } else { kind::identify(path)? };
-        let is_table = has_extension(path, "csv") || has_extension(path, "tsv");
-        if kind == Kind::Universal || (is_table && kind != Kind::Matrices) {
-            let message = "this holds measurements, not a model; look at it with `jointbench inspect`, or pass it to `calibrate --measured`";
+        let kind = kind_of(path)?;
+        if kind == Kind::Measurements {
+            let message = "this holds measurements, not a model; look at it with `jointbench inspect` or `extract`, or pass it to `calibrate --measured` or `identify --modal`";
             return Err(Error::input(message).in_file(path));
         }
         match kind {
@@ -115,6 +115,16 @@ impl Session {
 
     fn of_deck(path: &Path) -> Result<Self> {
         Self::of_import(path, &setup::deck_table(path))
+    }
+
+    /// Whether it is the session that opens when none is named, as it was.
+    pub fn is_untouched_example(&self) -> bool {
+        self.path.is_none() && self.text == WINGBOX
+    }
+
+    /// With no model.
+    pub fn of_test(path: &Path) -> Result<Self> {
+        Self::of_import(path, &format!("[[tests]]\nfile = {}", quoted(path)))
     }
 
     pub fn of_matrices(stiffness: &Path, mass: &Path) -> Result<Self> {
@@ -198,6 +208,17 @@ impl Session {
             None => error.in_file(&self.name),
         }
     }
+}
+
+fn kind_of(path: &Path) -> Result<Kind> {
+    let kind = if has_extension(path, "toml") { Kind::Text } else { kind::identify(path)? };
+    let is_table = has_extension(path, "csv") || has_extension(path, "tsv");
+    Ok(if is_table && kind != Kind::Matrices { Kind::Measurements } else { kind })
+}
+
+/// Whether a file is from a test, and so no session and no model.
+pub(crate) fn holds_measurements(path: &Path) -> bool {
+    kind_of(path) == Ok(Kind::Measurements)
 }
 
 fn has_extension(path: &Path, extension: &str) -> bool {

@@ -215,6 +215,7 @@ quantities! {
     Viscosity: "a dashpot's coefficient of zero or more", [VISCOSITY], |value| value >= 0.0;
     Positive: "a positive number", [RATIO], |value| value > 0.0;
     NonNegative: "a number of zero or more", [RATIO], |value| value >= 0.0;
+    AnyQuantity: "a number", [RATIO, LENGTH, VELOCITY, ACCELERATION, PRESSURE, DENSITY, MASS, FORCE, FREQUENCY, STIFFNESS, STIFFNESS_PER_AREA, TORQUE, TORSION, ANGLE, VISCOSITY], |_| true;
     Number: "a number", [RATIO, LENGTH, PRESSURE, MASS, FORCE, FREQUENCY, STIFFNESS, TORSION, ANGLE, TIME], |_| true;
 }
 

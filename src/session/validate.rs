@@ -1,7 +1,9 @@
 //! The checks that need nothing but the session's own values.
 
 use super::Session;
-use super::schema::{Checked, MOST_RIGID_BODY_MODES, MatrixSource, Schema, require, within};
+use super::schema::{
+    Checked, MOST_RIGID_BODY_MODES, MOST_TESTS, MatrixSource, Schema, require, within,
+};
 use crate::error::Result;
 use crate::limits::{MOST_JOINT_COMPONENTS, MOST_SENSORS};
 
@@ -34,13 +36,12 @@ fn check(data: &Schema) -> Checked {
 
 /// The structure is built, or a deck, or matrices.
 fn check_source(data: &Schema) -> Checked {
-    let is_built =
-        data.patches.len() + data.sections.len() + data.beams.len() + data.blocks.len() > 0;
+    let is_built = data.is_built();
     let sources = usize::from(is_built)
         + usize::from(data.deck.is_some())
         + usize::from(data.matrices.is_some());
     require(
-        sources == 1,
+        sources == 1 || (sources == 0 && !data.tests.is_empty()),
         "version",
         "a session needs one structure; give either `[[patches]]`, `[[sections]]`, `[[beams]]` and `[[blocks]]`, or `[deck]`, or `[matrices]`",
     )?;
@@ -155,6 +156,7 @@ fn check_counts(data: &Schema) -> Checked {
         ("fasteners", fasteners, MOST_JOINT_COMPONENTS / COMPONENTS_A_FASTENER),
         ("sensors", data.sensors.len(), MOST_SENSORS),
         ("forces", data.forces.len(), MOST_FORCES),
+        ("tests", data.tests.len(), MOST_TESTS),
         ("dampers", data.dampers.len(), MOST_DAMPERS),
         ("parameters", data.parameters.len(), MOST_PARAMETERS),
     ];

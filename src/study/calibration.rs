@@ -75,6 +75,40 @@ impl Study {
         Ok((correlator, notes))
     }
 
+    /// Advice, if another convention for the files' coordinate systems makes the shapes agree far better.
+    fn better_reading(&self, progress: &Progress) -> Result<Option<String>> {
+        /// The other reading leaves less than this share of what the MAC lacks, and that is at least this.
+        const FAR_BETTER: f64 = 0.3;
+        const LEAST_LACK: f64 = 1e-3;
+        if !self.imports.measurements.iter().any(|file| file.depends_on_frames) {
+            return Ok(None);
+        }
+        let mean_mac = |study: &Study| {
+            let correlation = study.run(&ComparisonJob, &progress.silent()).ok()?;
+            let macs: Vec<f64> = correlation.pairs.iter().filter_map(|pair| pair.mac).collect();
+            (!macs.is_empty()).then(|| macs.iter().sum::<f64>() / macs.len() as f64)
+        };
+        let present = mean_mac(self).unwrap_or(1.0);
+        for (key, value) in [
+            ("frame_axes", "columns"),
+            ("frame_axes", "rows"),
+            ("positions", "local"),
+            ("positions", "global"),
+        ] {
+            let other = self.session.edited(&[(format!("measured.{key}"), Some(value.into()))]);
+            let mac = other.and_then(|own| self.revised(own)).ok().and_then(|own| mean_mac(&own));
+            progress.check()?;
+            if let Some(mac) = mac.filter(|mac| {
+                1.0 - present > LEAST_LACK && 1.0 - mac < FAR_BETTER * (1.0 - present)
+            }) {
+                return Ok(Some(format!(
+                    "with `{key} = \"{value}\"` under `[measured]` the shapes agree far better, at a MAC of {mac:.3} against {present:.3}; the file may follow that convention"
+                )));
+            }
+        }
+        Ok(None)
+    }
+
     pub(super) fn correlator_for(
         &self,
         system: &System,
@@ -111,7 +145,7 @@ impl Job for ComparisonJob {
     type Output = Correlation;
 
     const KIND: &'static str = "comparison";
-    const VERSION: u32 = 2;
+    const VERSION: u32 = 3;
 
     fn inputs(&self, study: &Study) -> Result<Key> {
         let data = &study.session.data;
@@ -138,7 +172,7 @@ impl Job for CalibrationJob {
     type Output = Calibrated;
 
     const KIND: &'static str = "calibration";
-    const VERSION: u32 = 2;
+    const VERSION: u32 = 3;
 
     /// From nominal the present values do not matter, so applying a result leaves it fresh.
     fn inputs(&self, study: &Study) -> Result<Key> {
@@ -173,6 +207,7 @@ impl Job for CalibrationJob {
         let structure = study.require_structure("calibrate")?;
         let (correlator, mut notes) = study.correlator(&structure, progress)?;
         notes.extend(study.has_contact().then(|| "the frequencies move in steps as contact points open and close, so other values may fit as well, and another mesh needs another fit".to_owned()));
+        notes.extend(study.better_reading(progress)?);
         let model_at = |values: &[f64]| structure.model(values, data.model.fasteners);
         let quiet = progress.silent();
         let updating = Updating {

@@ -61,6 +61,25 @@ pub(crate) struct Condensed {
 }
 
 impl Condensed {
+    /// With these modes' damping ratios raised by so much. The receptance must be by modes.
+    pub(super) fn with_added_damping(&self, changes: &[(usize, f64)]) -> Result<Self> {
+        let mut data = ModalData::clone(&self.data);
+        for &(mode, ratio) in changes {
+            data.add_damping(data.column(mode)?, ratio);
+        }
+        let data = Arc::new(data);
+        Ok(Self {
+            key: key!(receptance = self.key, added_damping = changes),
+            receptance: receptance::from_modes(data.clone()),
+            data,
+            elements: self.elements.clone(),
+            sensors: self.sensors.clone(),
+            across_joints: self.across_joints.clone(),
+            static_flexibility: self.static_flexibility.clone(),
+            ..*self
+        })
+    }
+
     fn static_flexibility(&self) -> Arc<Mat<f64>> {
         self.static_flexibility.get_or_init(|| Arc::new(self.data.static_flexibility())).clone()
     }

@@ -58,6 +58,15 @@ impl Study {
         self.listed_harmonics().cloned().unwrap_or_else(|| up_to(highest, joints).collect())
     }
 
+    /// A fit keeps one set throughout, so under `"auto"` it takes those that are likely to do.
+    pub(super) fn fitting_harmonics(&self, joints: &JointLaws) -> Vec<usize> {
+        if self.chooses_harmonics() {
+            up_to(LIKELY_HIGHEST, joints).collect()
+        } else {
+            self.harmonics(joints)
+        }
+    }
+
     /// Under `"auto"`, the harmonics to try after those that left a truncation `error`. `None` if
     /// that is small enough, or there are no more.
     pub(super) fn more_harmonics(

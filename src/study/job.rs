@@ -19,6 +19,9 @@ pub(crate) trait Job: Clone + Serialize + DeserializeOwned + Send + Sync + 'stat
     /// The result is about the program itself, so that of another build counts as older.
     const IS_OF_THIS_BUILD: bool = false;
 
+    /// False if it applies to a session that has only tests.
+    const NEEDS_MODEL: bool = true;
+
     /// Changes whenever the session, its files or its laws could change the result. Cheap.
     fn inputs(&self, study: &Study) -> Result<Key>;
 

@@ -11,6 +11,14 @@ impl Study {
         laws::recipe(&self.session, &self.registry, law, "frf.laws")
     }
 
+    /// Fails at `key` if there is no such law. A run's results need none.
+    pub(super) fn check_law_name(&self, law: &str, key: &str) -> Result<()> {
+        if self.session.run.is_none() {
+            laws::recipe(&self.session, &self.registry, law, key)?;
+        }
+        Ok(())
+    }
+
     pub(super) fn require_loaded(&self, law: &str) -> Result<()> {
         let constituents = laws::constituents(&self.session, law);
         if let Some(absent) = constituents.iter().find(|law| self.is_absent_plugin(law)) {

@@ -6,11 +6,15 @@ use crate::error::{Result, suggest};
 use crate::fe::geometry::{self, GLOBAL, Point};
 use crate::fe::locate::locate;
 use crate::fe::model::Model;
-use crate::formats::measurements::{Mode, Shape};
+use crate::formats::measurements::{Mode, Node, Shape};
 use crate::numerics::Complex;
 use crate::numerics::sparse::{self, Row, Sparse};
 use crate::session::units::point;
 use crate::system::Probe;
+
+/// A direction that was not measured is stored as zero, and the rounding of a node's axes to six digits
+/// makes no more of that than this share of its motion.
+const NOT_MEASURED: f64 = 2e-5;
 
 /// The row that reads a measured point off the model, and the value measured there.
 type Reading = (Row, Complex);
@@ -76,10 +80,14 @@ impl Study {
         (0..3).fold([0.0; 3], |sum, i| geometry::plus(sum, geometry::times(axes[i], vector[i])))
     }
 
-    /// In the model's axes, from the first measured file that has the node.
+    /// From the first measured file that has it.
+    pub(super) fn test_node(&self, id: u64) -> Option<&Node> {
+        self.imports.measurements.iter().flat_map(|file| &file.nodes).find(|node| node.id == id)
+    }
+
+    /// In the model's axes.
     pub(super) fn test_node_position(&self, id: u64) -> Option<Point> {
-        let mut nodes = self.imports.measurements.iter().flat_map(|file| &file.nodes);
-        let node = nodes.find(|node| node.id == id)?;
+        let node = self.test_node(id)?;
         let origin = point(self.session.data.measured.origin);
         Some(geometry::plus(origin, self.in_model_axes(node.position)))
     }
@@ -109,9 +117,15 @@ impl Study {
             notes.extend(file_notes.iter().map(|note| format!("{name}: {note}")));
         }
         if targets.is_empty() {
+            let has_frfs = self.imports.measurements.iter().any(|file| !file.frfs.is_empty());
+            let advice = if has_frfs {
+                "to fit them to the FRFs, set `from_frfs = true`"
+            } else {
+                "list `modes` or `files`"
+            };
             return Err(self.session.fault(
                 "measured",
-                "there are no measured modes; list `modes` or `files` under `[measured]`",
+                format!("there are no measured modes; {advice} under `[measured]`"),
             ));
         }
         targets.sort_by(|a, b| a.frequency_hz.total_cmp(&b.frequency_hz));
@@ -159,6 +173,19 @@ impl Study {
         }
     }
 
+    /// Each of a node's own axes along which it was measured, in the model's axes, with the motion there.
+    fn measured_components(&self, id: u64, motion: [Complex; 3]) -> Vec<(Point, Complex)> {
+        let size = motion.iter().map(Complex::norm_sqr).sum::<f64>().sqrt();
+        let axes = self.test_node(id).and_then(|node| node.axes).unwrap_or(GLOBAL);
+        let along = |axis: Point| {
+            (self.in_model_axes(axis), (0..3).map(|i| motion[i] * axis[i]).sum::<Complex>())
+        };
+        axes.into_iter()
+            .map(along)
+            .filter(|(_, value)| value.norm() > NOT_MEASURED * size)
+            .collect()
+    }
+
     /// A node that cannot be placed on the model is taken for the sensor of its number.
     fn readings_at_nodes(
         &self,
@@ -166,24 +193,26 @@ impl Study {
         instrumentation: &Instrumentation<'_>,
         notes: &mut Vec<String>,
     ) -> Result<Vec<Reading>, String> {
-        let test_axes = GLOBAL.map(|axis| self.in_model_axes(axis));
         let mut readings = Vec::new();
         let mut astray = Vec::new();
         for &(id, motion) in nodes {
             let position = self.test_node_position(id);
+            let components = self.measured_components(id, motion);
             match position.and_then(|position| locate(instrumentation.model?, position, None)) {
                 Some(found) if !found.is_on_structure() => astray.push((id, found.distance())),
                 Some(found) => {
-                    // A direction that was not measured is stored as an exact zero.
-                    for axis in (0..3).filter(|&axis| motion[axis] != Complex::ZERO) {
-                        readings.push((found.row(test_axes[axis]), motion[axis]));
-                    }
+                    readings
+                        .extend(components.iter().map(|&(axis, value)| (found.row(axis), value)));
                 }
                 None => {
                     let sensor = instrumentation.sensor(&id.to_string())?;
-                    let direction = sensor.place.map_or(GLOBAL[2], |(_, direction)| direction);
-                    let along_sensor =
-                        (0..3).map(|axis| motion[axis] * geometry::dot(test_axes[axis], direction));
+                    // A sensor of matrices has no direction, so it reads the one that was measured.
+                    let only =
+                        components.first().filter(|_| components.len() == 1).map(|&(axis, _)| axis);
+                    let direction = sensor.place.map(|(_, own)| own).or(only).unwrap_or(GLOBAL[2]);
+                    let along_sensor = components
+                        .iter()
+                        .map(|&(axis, value)| value * geometry::dot(axis, direction));
                     readings.push((sensor.row.clone(), along_sensor.sum()));
                 }
             }

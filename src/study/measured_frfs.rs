@@ -1,16 +1,16 @@
-//! Measured FRFs, matched to the model's sensors.
+//! Measured FRFs, matched to the model's sensors and its force.
 
 use super::Study;
 use super::measured::sensor_named;
-use super::outline::Outline;
-use crate::fe::geometry::{self, Point};
-use crate::formats::measurements::{Frf, Measurements, NodeDirection};
+use super::outline::{Mark, Outline};
+use crate::fe::geometry::{self, GLOBAL, Point};
+use crate::formats::measurements::{Frf, NodeDirection};
 use crate::numerics::Complex;
 
-/// A measured FRF belongs to a sensor within this share of the model's size.
-const SENSOR_REACH: f64 = 0.02;
-/// Its direction is the sensor's, or the opposite, within about 25°.
-const LEAST_COSINE: f64 = 0.9;
+/// A measured point is a sensor's, or the force's, within this share of the model's size.
+const REACH: f64 = 0.02;
+/// Its direction is theirs, or the opposite, within 10°.
+const LEAST_COSINE: f64 = 0.985;
 
 /// A measured receptance, and the sensor that it was taken at, where that can be told.
 pub(crate) struct MeasuredCurve {
@@ -19,91 +19,183 @@ pub(crate) struct MeasuredCurve {
     pub points: Vec<(f64, Complex)>,
 }
 
+/// How one end of a measured FRF stands to the model's force, or to one of its sensors.
+#[derive(Clone, Copy, PartialEq)]
+enum Match {
+    /// With -1 if it was measured against the model's direction.
+    Same(f64),
+    /// The file does not say where it is.
+    Unknown(f64),
+    Other,
+}
+
+/// An FRF that is drawn.
+struct Placed {
+    sensor: Option<usize>,
+    sign: f64,
+    note: Option<&'static str>,
+}
+
+struct Matcher<'a> {
+    study: &'a Study,
+    outline: &'a Outline,
+    /// In metres.
+    reach: f64,
+    is_alone: bool,
+    /// Then one that has no position can be taken for the model's force.
+    has_one_reference: bool,
+}
+
 impl Study {
-    /// Also returns a note for each FRF that cannot be shown.
+    /// Also returns a note for each FRF that cannot be shown, or only on an assumption.
     pub fn measured_curves(&self, outline: &Outline) -> (Vec<MeasuredCurve>, Vec<String>) {
-        let origin = if self.session.data.measured.synthetic { "synthetic" } else { "measured" };
-        let mut curves = Vec::new();
-        let mut notes = Vec::new();
-        let files = self.imports.measurements.iter();
-        let frfs: Vec<_> =
-            files.flat_map(|file| file.frfs.iter().map(move |frf| (file, frf))).collect();
-        if self.session.data.base.is_some() && !frfs.is_empty() {
+        let data = &self.session.data;
+        let origin = if data.measured.synthetic { "synthetic" } else { "measured" };
+        let frfs: Vec<&Frf> =
+            self.imports.measurements.iter().flat_map(|file| &file.frfs).collect();
+        if (data.base.is_some() || data.forces.len() > 1) && !frfs.is_empty() {
+            let load = if data.base.is_some() { "a moving base" } else { "several" };
             return (
-                curves,
-                vec![
-                    "the measured FRFs are of a force, so they are not drawn with a moving base"
-                        .into(),
-                ],
+                Vec::new(),
+                vec![format!(
+                    "the measured FRFs are of a force, so they are not drawn with {load}"
+                )],
             );
         }
-        let is_alone = frfs.len() == 1;
-        for (file, frf) in frfs {
+        let [low, high] = geometry::bounds(outline.nodes.iter().copied());
+        let matcher = Matcher {
+            study: self,
+            outline,
+            reach: REACH * geometry::distance(low, high),
+            is_alone: frfs.len() == 1,
+            has_one_reference: frfs.windows(2).all(|pair| pair[0].reference == pair[1].reference),
+        };
+        let mut curves = Vec::new();
+        let mut notes = Vec::new();
+        for frf in frfs {
+            let note = |text: &str| format!("the measured FRF `{}` {text}", frf.name);
             let Some(points) = frf.receptance() else {
-                notes.push(format!("the measured FRF `{}` is not shown, since its file does not say whether it is of displacement, velocity or acceleration", frf.name));
+                notes.push(note("is not shown, since its file does not say whether it is of displacement, velocity or acceleration"));
                 continue;
             };
-            let sensor = self.sensor_of(file, frf, outline);
-            if sensor.is_none() {
-                let outcome = if is_alone { "is drawn with every sensor" } else { "is not shown" };
-                notes.push(format!("the measured FRF `{}` matches no sensor by name, number or position, so it {outcome}", frf.name));
-                if !is_alone {
-                    continue;
+            match matcher.place(frf) {
+                Ok(placed) => {
+                    notes.extend(placed.note.map(note));
+                    notes.extend(
+                        (!frf.has_phase())
+                            .then(|| note("has no phase, so only its magnitude means anything")),
+                    );
+                    curves.push(MeasuredCurve {
+                        label: format!("{origin} {}", frf.name),
+                        sensor: placed.sensor,
+                        points: points
+                            .into_iter()
+                            .map(|(hz, value)| (hz, placed.sign * value))
+                            .collect(),
+                    });
                 }
+                Err(cause) => notes.push(note(&format!("{cause}, so it is not shown"))),
             }
-            let sign = sensor.map_or(1.0, |sensor| self.sign_of(file, frf, outline, sensor));
-            curves.push(MeasuredCurve {
-                label: format!("{origin} {}", frf.name),
-                sensor,
-                points: points.into_iter().map(|(hz, value)| (hz, sign * value)).collect(),
-            });
         }
         (curves, notes)
     }
+}
 
-    /// By the position of the response where that is known, and otherwise by name or number.
-    fn sensor_of(&self, file: &Measurements, frf: &Frf, outline: &Outline) -> Option<usize> {
-        let sensors = &outline.sensors;
-        let is_aligned = |&index: &usize| {
-            self.cosine(file, frf.response, sensors[index].place).abs() > LEAST_COSINE
-        };
-        let position = frf.response.and_then(|end| self.test_node_position(end.node));
-        if let Some(position) = position
-            && !outline.nodes.is_empty()
-        {
-            let gap = |index: usize| match sensors[index].place {
-                Some((own, _)) => geometry::distance(own, position),
-                None => f64::INFINITY,
-            };
-            let aligned = (0..sensors.len()).filter(is_aligned);
-            let nearest = aligned.min_by(|&a, &b| gap(a).total_cmp(&gap(b)))?;
-            let [low, high] = geometry::bounds(outline.nodes.iter().copied());
-            let reach = SENSOR_REACH * geometry::distance(low, high);
-            return (gap(nearest) <= reach).then_some(nearest);
+impl Matcher<'_> {
+    /// As it was measured, or by reciprocity with its two ends exchanged.
+    fn place(&self, frf: &Frf) -> Result<Placed, &'static str> {
+        if [frf.response, frf.reference].iter().flatten().any(|end| end.is_rotation()) {
+            return Err("is of a rotation or a moment");
         }
-        let named =
-            |name: &str| sensor_named(name, sensors.iter().map(|sensor| sensor.name.as_str()));
-        named(&frf.name).or_else(|| named(&frf.response?.node.to_string())).filter(is_aligned)
+        let sensor = self.sensor_at(frf.response, Some(&frf.name));
+        let force = self.force_at(frf.reference);
+        if let (Some((sensor, sign)), Match::Same(other)) = (sensor, force) {
+            return Ok(Placed { sensor: Some(sensor), sign: sign * other, note: None });
+        }
+        if let (Some((sensor, sign)), Match::Same(other)) =
+            (self.sensor_at(frf.reference, None), self.force_at(frf.response))
+        {
+            return Ok(Placed { sensor: Some(sensor), sign: sign * other, note: None });
+        }
+        let is_unplaced = self.position(frf.response).is_none();
+        match (sensor, force) {
+            (_, Match::Other) => Err("was not excited where and as the model's force acts"),
+            (_, Match::Unknown(_)) if !self.has_one_reference => {
+                Err("has one of several references, and no position for it")
+            }
+            (Some((sensor, sign)), Match::Unknown(other)) => {
+                let note = frf.reference.map(
+                    |_| "has no position for its reference, which is taken for the model's force",
+                );
+                Ok(Placed { sensor: Some(sensor), sign: sign * other, note })
+            }
+            (None, _) if self.is_alone && is_unplaced => {
+                let note = Some(
+                    "matches no sensor by name, number or position, so it is drawn with every sensor",
+                );
+                Ok(Placed { sensor: None, sign: 1.0, note })
+            }
+            _ => Err("matches no sensor by name, number or position"),
+        }
     }
 
-    /// -1 if either the response or the force, but not both, was measured against the model's.
-    fn sign_of(&self, file: &Measurements, frf: &Frf, outline: &Outline, sensor: usize) -> f64 {
-        let force_place = outline.force.as_ref().and_then(|force| force.place);
-        let of_response = self.cosine(file, frf.response, outline.sensors[sensor].place);
-        let of_force = self.cosine(file, frf.reference, force_place);
-        (of_response * of_force).signum()
+    /// `None` if either the file or the model has no geometry.
+    fn position(&self, end: Option<NodeDirection>) -> Option<Point> {
+        self.study.test_node_position(end?.node).filter(|_| !self.outline.nodes.is_empty())
     }
 
-    /// Between a measured direction and that of a `place` on the model; 1 if either is unknown.
-    fn cosine(
-        &self,
-        file: &Measurements,
-        end: Option<NodeDirection>,
-        place: Option<(Point, Point)>,
-    ) -> f64 {
-        match (end.and_then(|end| file.unit_vector(end)), place) {
-            (Some(measured), Some((_, own))) => geometry::dot(self.in_model_axes(measured), own),
-            _ => 1.0,
+    /// 1 or -1 if a measured direction lies along that of a `mark`, or if either is unknown.
+    fn sign(&self, end: Option<NodeDirection>, mark: &Mark) -> Option<f64> {
+        let direction = |end: NodeDirection| {
+            let axes = self.study.test_node(end.node).and_then(|node| node.axes).unwrap_or(GLOBAL);
+            let axis = axes.get(usize::from(end.direction.unsigned_abs()).checked_sub(1)?)?;
+            Some(geometry::times(
+                self.study.in_model_axes(*axis),
+                f64::from(end.direction.signum()),
+            ))
+        };
+        match (end.and_then(direction), mark.place) {
+            (Some(measured), Some((_, own))) => Some(geometry::dot(measured, own))
+                .filter(|cosine| cosine.abs() > LEAST_COSINE)
+                .map(f64::signum),
+            _ => Some(1.0),
+        }
+    }
+
+    fn gap(&self, position: Point, mark: &Mark) -> f64 {
+        mark.place.map_or(f64::INFINITY, |(own, _)| geometry::distance(own, position))
+    }
+
+    fn sensor_named(&self, name: &str) -> Option<usize> {
+        sensor_named(name, self.outline.sensors.iter().map(|sensor| sensor.name.as_str()))
+    }
+
+    /// With the sign. By the position where that is known, and otherwise by `name` or by number.
+    fn sensor_at(&self, end: Option<NodeDirection>, name: Option<&str>) -> Option<(usize, f64)> {
+        let sensors = &self.outline.sensors;
+        let signed = |index: usize| Some((index, self.sign(end, &sensors[index])?));
+        let Some(position) = self.position(end) else {
+            let by_name = name.and_then(|name| self.sensor_named(name));
+            return signed(by_name.or_else(|| self.sensor_named(&end?.node.to_string()))?);
+        };
+        let gap = |&(index, _): &(usize, f64)| self.gap(position, &sensors[index]);
+        (0..sensors.len())
+            .filter_map(signed)
+            .filter(|own| gap(own) <= self.reach)
+            .min_by(|a, b| gap(a).total_cmp(&gap(b)))
+    }
+
+    /// With no position, an end stands where the sensor of its number does.
+    fn force_at(&self, end: Option<NodeDirection>) -> Match {
+        let Some(force) = &self.outline.force else { return Match::Other };
+        let of_sensor =
+            || Some(self.outline.sensors[self.sensor_named(&end?.node.to_string())?].place?.0);
+        match (self.sign(end, force), self.position(end).or_else(of_sensor)) {
+            (Some(sign), Some(position)) if self.gap(position, force) <= self.reach => {
+                Match::Same(sign)
+            }
+            (Some(sign), None) => Match::Unknown(sign),
+            _ => Match::Other,
         }
     }
 }

@@ -6,9 +6,11 @@ pub(crate) mod condensed;
 mod contact;
 mod contact_warnings;
 mod damping;
+pub(crate) mod extraction;
 pub(crate) mod frf;
 mod harmonics;
 mod held;
+pub(crate) mod identification;
 mod job;
 mod key;
 mod knees;
@@ -111,6 +113,16 @@ impl Study {
             Arc::new(Imports::read(&session)?)
         };
         Self { session, imports, ..self.clone() }.completed()
+    }
+
+    /// For one of many trial sessions, of which nothing is to be stored or remembered.
+    fn scratch(&self, session: Session) -> Result<Self> {
+        Ok(Self {
+            store: Arc::default(),
+            memo: Arc::default(),
+            archive: None,
+            ..self.revised(session)?
+        })
     }
 
     /// After files have changed on disk.

@@ -73,7 +73,8 @@ impl<J: Job> AnyStep for Step<J> {
     }
 
     fn tasks(&self, study: &Study) -> Box<dyn Tasks> {
-        Box::new((self.jobs)(study))
+        let applies = !J::NEEDS_MODEL || study.session.data.has_structure();
+        Box::new(if applies { (self.jobs)(study) } else { Vec::new() })
     }
 }
 

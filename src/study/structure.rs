@@ -62,6 +62,10 @@ impl Study {
     /// `None` for imported matrices. Bounds are not in any key, so this is built afresh.
     pub fn structure(&self) -> Result<Option<Structure>> {
         self.require_computable("matrices")?;
+        if !self.session.data.has_structure() {
+            let message = "there is a test here but no model; `extract` and `identify` need none, and applying a fit gives the session its oscillator";
+            return Err(Error::input(message).in_file(&self.session.name));
+        }
         Structure::new(&self.session, &self.imports, None)
     }
 

@@ -100,7 +100,7 @@ pub(super) static MODEL_BINDINGS: [Binding; 8] = [
 /// The footer lists them in this order, as far as they fit.
 #[rustfmt::skip]
 pub(super) static BINDINGS: [Binding; 31] = [
-    bind("1-7", "", "go to a tab", &[(letter('1'), Tab(0)), (letter('2'), Tab(1)), (letter('3'), Tab(2)), (letter('4'), Tab(3)), (letter('5'), Tab(4)), (letter('6'), Tab(5)), (letter('7'), Tab(6))]),
+    bind("1-8", "", "go to a tab", &[(letter('1'), Tab(0)), (letter('2'), Tab(1)), (letter('3'), Tab(2)), (letter('4'), Tab(3)), (letter('5'), Tab(4)), (letter('6'), Tab(5)), (letter('7'), Tab(6)), (letter('8'), Tab(7))]),
     bind("Esc", "stop", "stop computing", &[(Plain(KeyCode::Esc), Stop)]),
     bind("r", "run", "run what waits, or is older", &[(letter('r'), Run)]),
     bind("Enter", "set up", "", &[(Plain(KeyCode::Enter), Lead)]),
@@ -111,7 +111,7 @@ pub(super) static BINDINGS: [Binding; 31] = [
     bind("h l", "", "or left, right: change it", &[(letter('h'), Change(-1)), (letter('l'), Change(1)), (Plain(KeyCode::Left), Change(-1)), (Plain(KeyCode::Right), Change(1))]),
     bind("Enter", "edit", "type the field's value", &[(Plain(KeyCode::Enter), Edit)]),
     bind("s", "save", "save the session", &[(letter('s'), Save), (Control('s'), Save)]),
-    bind("a", "apply", "apply a calibration", &[(letter('a'), Apply)]),
+    bind("a", "apply", "apply a calibration or a fit", &[(letter('a'), Apply)]),
     bind("d", "damping", "use the measured damping", &[(letter('d'), TakeDamping)]),
     bind(", .", "cursor", "move the cursor; < > by five", &[(letter(','), Cursor(-1)), (letter('.'), Cursor(1)), (letter('<'), Cursor(-5)), (letter('>'), Cursor(5))]),
     bind("x", "check", "integrate in time at the cursor", &[(letter('x'), CrossCheck)]),
@@ -124,7 +124,7 @@ pub(super) static BINDINGS: [Binding; 31] = [
     bind("u", "undo", "undo an edit", &[(letter('u'), Undo)]),
     bind("U", "", "redo it", &[(letter('U'), Redo), (Control('r'), Redo)]),
     bind("S", "", "save under another name", &[(letter('S'), SaveAs)]),
-    bind("o", "open", "open a session, deck or run", &[(letter('o'), Open)]),
+    bind("o", "open", "open a model, a test or a run", &[(letter('o'), Open)]),
     bind("R", "", "read files and plugins again", &[(letter('R'), Reload)]),
     bind("m", "", "show every message", &[(letter('m'), Messages)]),
     bind("^L", "", "repaint the screen", &[(Control('l'), Repaint)]),

@@ -10,6 +10,7 @@ use crate::present::panel::{Facts, Panel};
 use crate::present::views::projection::Projection;
 use crate::study::calibration::Calibrated;
 use crate::study::frf::Response;
+use crate::study::identification::Identified;
 use crate::study::stability::Assessment;
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -24,6 +25,8 @@ const DAMPING_HINT: &str = "A ratio such as 1.5 %, for Rayleigh damping. It repl
 const DAMPED_MODES_HINT: &str = "One mode or two, as in 1, 4. Modes between the two get less damping, and modes outside get more.";
 const MODAL_RATIO_HINT: &str = "This mode's own ratio, such as 0.8 %, in place of Rayleigh damping and loss factors. An empty line removes it.";
 const HARMONICS_HINT: &str = "A list such as 1, 3, 5, where 0 is the mean; or auto, for as many as keep the peak within 0.2 %.";
+const BAND_HINT: &str = "The frequencies between which the mode lies, as in 70, 90. Left and right go from peak to peak.";
+const LAWS_HINT: &str = "The laws to fit and rank, as in iwan, jenkins. With auto they are the session's, or for an oscillator all.";
 /// Its `auto` is a value, and not the default.
 pub(super) const HARMONICS_KEY: &str = "frf.harmonics";
 /// What the force or a sensor may be placed along.
@@ -47,6 +50,7 @@ pub(super) struct Page {
     /// Of the curves that are shown.
     pub assessments: Vec<Arc<Assessment>>,
     pub calibrated: Option<Arc<Calibrated>>,
+    pub identified: Option<Arc<Identified>>,
     /// If a panel is a picture of the model.
     pub scene: Option<Scene>,
     pub is_animated: bool,
@@ -93,6 +97,7 @@ pub(super) enum Pick {
     Element,
     Contact,
     ContactPoint,
+    Test,
 }
 
 #[derive(Clone)]
@@ -127,6 +132,9 @@ pub(super) enum Target {
     /// Whether they are joints.
     Joints(Vec<JointCandidate>),
     ListKey(String),
+    /// Lists that are typed, or chosen among the options: the key of a test's band, and the laws to fit.
+    Band(String),
+    Laws,
     /// A law's name, and the key of one of its expressions.
     Formula {
         law: String,
@@ -180,7 +188,7 @@ impl Cursor {
 impl Field {
     pub fn takes_text(&self) -> bool {
         match self.target {
-            Target::NumberPick(_) | Target::Units => true,
+            Target::NumberPick(_) | Target::Units | Target::Band(_) | Target::Laws => true,
             Target::Damping { .. } | Target::DampedModes { .. } | Target::ModalRatio(_) => true,
             Target::Pick(_) | Target::Projection | Target::Joints(_) => false,
             Target::Key(_) | Target::Keys(_) | Target::ListKey(_) | Target::Formula { .. } => {
@@ -200,6 +208,8 @@ impl Field {
             }
             Target::Formula { .. } => FORMULA_HINT.into(),
             Target::Keys(_) => KNEE_HINT.into(),
+            Target::Band(_) => BAND_HINT.into(),
+            Target::Laws => LAWS_HINT.into(),
             Target::Units => UNITS_HINT.into(),
             Target::Damping { .. } => DAMPING_HINT.into(),
             Target::ModalRatio(_) => MODAL_RATIO_HINT.into(),

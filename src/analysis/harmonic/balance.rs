@@ -175,7 +175,22 @@ impl<'a> Balance<'a> {
         self.gradients(column[..self.x.len()].as_chunks().0)
     }
 
-    /// The same at a sensor.
+    /// Of ln |y| at a sensor: by x, and then by the unknowns that have these `slopes` of y.
+    /// d ln |y| = Re(dy / y)
+    pub fn log_amplitude_gradient(
+        &mut self,
+        sensor: usize,
+        slopes: &[Vec<f64>],
+    ) -> Result<Vec<f64>> {
+        let weight = self.at_sensor(sensor).inv();
+        let [mut row, imaginary] = self.sensor_gradients(sensor)?;
+        vector::scale(&mut row, weight.re);
+        vector::add_scaled(&mut row, -weight.im, &imaginary);
+        row.extend(slopes.iter().map(|slope| (weight * self.reading(slope, sensor)).re));
+        Ok(row)
+    }
+
+    /// By x, of the real and of the imaginary first harmonic of y at a sensor.
     pub fn sensor_gradients(&mut self, sensor: usize) -> Result<[Vec<f64>; 2]> {
         let layout = self.layout();
         let slot = layout.fourier.fundamental();

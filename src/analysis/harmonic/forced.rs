@@ -261,16 +261,13 @@ impl Curve for Forced<'_> {
         let columns = slopes.iter().map(|slope| balance.jacobian_column(slope)).collect();
         let mut rows = Vec::new();
         if let Some(Control { quantity, sensor }) = control {
-            // d(|y| / A) = (|y| / A) (Re(dy / y) - d ln A)
-            let weight = self.held_share / balance.at_sensor(sensor);
-            let [mut row, imaginary] = balance.sensor_gradients(sensor)?;
-            vector::scale(&mut row, weight.re);
-            vector::add_scaled(&mut row, -weight.im, &imaginary);
-            let [by_force, by_parameter] =
-                [0, 1].map(|index| (weight * balance.reading(&slopes[index], sensor)).re);
+            // d(|y| / A) = (|y| / A) (d ln |y| - d ln A)
+            let mut row = balance.log_amplitude_gradient(sensor, &slopes)?;
             let of_target =
                 if is_ramp { 1.0 } else { -f64::from(quantity.order()) / balance.omega };
-            row.extend([by_force, by_parameter - self.held_share * of_target]);
+            let last = row.len() - 1;
+            row[last] -= of_target;
+            vector::scale(&mut row, self.held_share);
             rows.push(row);
         }
         rows.push(normal.to_vec());

@@ -2,7 +2,8 @@
 //!
 //! M ü + (C - ξM) u̇ + K u + Bᵀ s = 0 has a periodic solution when the negative damping ξ makes
 //! up for the losses, and the damping ratio is then ξ / 2ω. The unknowns are x, ω, ξ and the
-//! logarithm of the linear mode's coordinate a, which is held real.
+//! logarithm of the linear mode's coordinate a, which is held real. Where the amplitude A at the sensor
+//! is given instead, ln A follows them, with the equation ln |y| = ln A for the sensor's first harmonic y.
 
 use super::backbone::{AmplitudeSweep, BackboneCurve, BackbonePoint, FREQUENCY_SCALE};
 use super::balance::{Balance, Excitation, Linearise, Problem, joint_scales};
@@ -10,6 +11,7 @@ use super::jacobian::{Border, Effort};
 use super::point::Point;
 use crate::analysis::receptance::FreeMode;
 use crate::error::Result;
+use crate::numerics::continuation::parameter;
 use crate::numerics::failure::{Attempt, Failure};
 use crate::numerics::newton::{Curve, Residual};
 use crate::numerics::{Complex, vector};
@@ -31,24 +33,34 @@ struct Unknowns<'a> {
     coordinate: f64,
 }
 
-impl<'a> Unknowns<'a> {
-    fn of(point: &'a [f64]) -> Self {
-        let (x, rest) = point.split_at(point.len() - 3);
-        Self { x, omega: rest[0], xi: rest[1], coordinate: rest[2].exp() }
-    }
-}
-
 pub(crate) struct FreeVibration<'a> {
     problem: Problem<'a>,
     sweep: AmplitudeSweep<'a>,
     /// At the point last evaluated.
     balance: Option<Balance<'a>>,
     coordinate: f64,
+    holds_sensor: bool,
 }
 
 impl<'a> FreeVibration<'a> {
     pub fn new(problem: Problem<'a>, sweep: AmplitudeSweep<'a>) -> Self {
-        Self { problem, sweep, balance: None, coordinate: 0.0 }
+        Self { problem, sweep, balance: None, coordinate: 0.0, holds_sensor: false }
+    }
+
+    /// With the logarithm of the sensor's amplitude as its parameter.
+    pub fn holding_the_sensor(problem: Problem<'a>, sweep: AmplitudeSweep<'a>) -> Self {
+        Self { holds_sensor: true, ..Self::new(problem, sweep) }
+    }
+
+    fn unknowns<'p>(&self, point: &'p [f64]) -> Unknowns<'p> {
+        let (x, rest) = point.split_at(self.problem.nonlinearity.layout().unknowns());
+        Unknowns { x, omega: rest[0], xi: rest[1], coordinate: rest[2].exp() }
+    }
+
+    /// ω and ζ of a solution.
+    pub fn frequency_and_damping(&self, solution: &[f64]) -> (f64, f64) {
+        let Unknowns { omega, xi, .. } = self.unknowns(solution);
+        (omega, xi / (2.0 * omega))
     }
 
     fn kappa(&self) -> f64 {
@@ -67,14 +79,18 @@ impl BackboneCurve for FreeVibration<'_> {
         let joint_unknowns = self.problem.nonlinearity.layout().unknowns();
         let mut guess = vec![0.0; joint_unknowns];
         guess.extend([omega, damping, first.ln()]);
+        guess.extend(self.holds_sensor.then_some(0.0));
         // With x = 0 the residual is minus the linear deformation.
         let at_rest = self.residual(&guess)?;
         vector::add_scaled(&mut guess[..joint_unknowns], -1.0, &at_rest.values);
+        if self.holds_sensor {
+            guess[joint_unknowns + 3] = at_rest.values[joint_unknowns + 2];
+        }
         Ok(guess)
     }
 
     fn observe(&self, solution: &[f64]) -> Option<BackbonePoint> {
-        let Unknowns { omega, xi, coordinate, .. } = Unknowns::of(solution);
+        let Unknowns { omega, xi, coordinate, .. } = self.unknowns(solution);
         let point = Point::new(self.balance.as_ref()?, self.sweep.sensor, self.sweep.elements);
         let motion = Point { input_energy: 0.0, force: None, ..point };
         Some(BackbonePoint { motion, damping_ratio: xi / (2.0 * omega), coordinate })
@@ -84,7 +100,7 @@ impl BackboneCurve for FreeVibration<'_> {
 impl Curve for FreeVibration<'_> {
     /// The balance, and then the real and imaginary parts of the mode's coordinate less a.
     fn residual(&mut self, point: &[f64]) -> Result<Residual> {
-        let Unknowns { x, omega, xi, coordinate } = Unknowns::of(point);
+        let Unknowns { x, omega, xi, coordinate } = self.unknowns(point);
         if omega <= 0.0 || omega.is_nan() {
             return Ok(Residual::undefined(point.len() - 1));
         }
@@ -96,6 +112,11 @@ impl Curve for FreeVibration<'_> {
         let mismatch = balance.at_load(&balance.response) - coordinate;
         residual.values.extend([mismatch.re, mismatch.im]);
         residual.size = residual.size.hypot(mismatch.norm() / coordinate);
+        if self.holds_sensor {
+            let excess = balance.at_sensor(self.sweep.sensor).norm().ln() - parameter(point);
+            residual.values.push(excess);
+            residual.size = residual.size.hypot(excess);
+        }
         self.balance = Some(balance);
         Ok(residual)
     }
@@ -110,17 +131,26 @@ impl Curve for FreeVibration<'_> {
         let [mut real, mut imaginary] = balance.load_port_gradients()?;
         real.extend(mismatch_slopes.map(|slope| slope.re));
         imaginary.extend(mismatch_slopes.map(|slope| slope.im));
-        let border = Border {
+        let mut border = Border {
             columns: slopes.iter().map(|slope| balance.jacobian_column(slope)).collect(),
-            rows: vec![real, imaginary, normal.to_vec()],
+            rows: vec![real, imaginary],
         };
+        if self.holds_sensor {
+            let mut row = balance.log_amplitude_gradient(self.sweep.sensor, &slopes)?;
+            row.push(-1.0);
+            border.rows.iter_mut().for_each(|row| row.push(0.0));
+            border.rows.push(row);
+            border.columns.push(vec![0.0; balance.x.len()]);
+        }
+        border.rows.push(normal.to_vec());
         balance.solve(border, load, forcing.min(COARSEST_FORCING), &mut Effort::default())
     }
 
     fn scales(&self, point: &[f64]) -> Vec<f64> {
-        let Unknowns { x, omega, .. } = Unknowns::of(point);
+        let Unknowns { x, omega, .. } = self.unknowns(point);
         let mut scales = joint_scales(self.problem.nonlinearity.layout(), x);
         scales.extend([FREQUENCY_SCALE * omega, DAMPING_SCALE * omega, 1.0]);
+        scales.extend(self.holds_sensor.then_some(1.0));
         scales
     }
 

@@ -183,6 +183,16 @@ impl ModalData {
         Self { corrections, coupling: None, ..self.clone() }
     }
 
+    /// Adds to the viscous damping ratio of one mode, and leaves all else as it is.
+    pub fn add_damping(&mut self, column: usize, ratio: f64) {
+        let viscous = 2.0 * ratio * self.eigenvalues[column].sqrt();
+        self.damping[column] += viscous;
+        match self.corrections.iter_mut().find(|own| own.column == column) {
+            Some(correction) => correction.viscous += viscous,
+            None => self.corrections.push(ModalCorrection { column, viscous, hysteretic: 0.0 }),
+        }
+    }
+
     /// With viscous damping that loses as much at `omega` as the loss factor, for time integration.
     /// The coupling is left as it is.
     pub fn viscous_equivalent(mut self, omega: f64) -> Self {

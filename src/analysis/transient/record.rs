@@ -78,7 +78,7 @@ pub(crate) struct Period {
 #[derive(Clone, Default, Debug, Serialize, Deserialize)]
 pub(crate) struct History {
     pub cycles: Vec<Cycle>,
-    /// Of an impact or a tabulated load.
+    /// Of a ring-down, an impact or a tabulated load.
     #[serde(default)]
     pub record: Vec<Sample>,
     /// Of a sine, its Poincaré section: the displacement and the velocity at the run's own sensor, after

@@ -145,7 +145,7 @@ impl<S: Structure> Run<'_, '_, S> {
                 period.waveform.push(reading);
                 self.sample_joints(&mut period, &knees, &stiffnesses);
             }
-            if case.is_aperiodic() {
+            if case.is_aperiodic() || case.is_free() {
                 let load = case.pulse(time, time_step);
                 self.history.add_sample(Sample {
                     time: case.start_time() + time,

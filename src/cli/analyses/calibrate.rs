@@ -17,7 +17,7 @@ use std::path::PathBuf;
 pub(in crate::cli) struct Arguments {
     #[command(flatten)]
     linear: Linear,
-    /// Measured modes (CSV, TSV or UFF) in place of the session's
+    /// Measured modes, or FRFs to fit them to, in place of the session's
     #[arg(long, value_name = "FILE")]
     measured: Vec<PathBuf>,
     #[arg(long, value_parser = ["mac", "order", "explicit"])]
@@ -71,6 +71,7 @@ fn with_measurements(session: Session, files: &[PathBuf]) -> Result<Session> {
     };
     let files = files.iter().map(absolute).collect();
     let session = session.overridden("--measured", "measured.modes", None)?;
+    let session = session.overridden("--measured", "measured.from_frfs", Some(true.into()))?;
     session.overridden("--measured", "measured.files", Some(files))
 }
 

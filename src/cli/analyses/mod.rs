@@ -1,6 +1,8 @@
 //! The list of analyses. Their commands, the stages of `run` and its report follow from it.
 
 mod calibrate;
+mod extract;
+mod identify;
 mod modes;
 mod preload;
 mod reduce;
@@ -15,7 +17,9 @@ use crate::present::outcome::Traced;
 use crate::present::report::Reported;
 use crate::study::backbone::BackboneJob;
 use crate::study::calibration::CalibrationJob;
+use crate::study::extraction::ExtractionJob;
 use crate::study::frf::FrfJob;
+use crate::study::identification::IdentificationJob;
 use crate::study::preload::PreloadJob;
 use crate::study::reduction::BasisJob;
 use crate::study::spectrum::SpectrumJob;
@@ -33,6 +37,8 @@ const LIST: &[Listed] = &[
     traced::<FrfJob, Response>("frf", "Nonlinear frequency responses, by harmonic balance"),
     traced::<BackboneJob, CaseAndKind>("backbone", "Frequency and damping against amplitude"),
     with_command::<TransientJob, transient::Arguments>("transient", "Time integration: a sine, a sweep, a ring-down, an impact or a history"),
+    with_command::<ExtractionJob, extract::Arguments>("extract", "From a test: the backbone of a ring-down or of stepped sines, or the modes of FRFs"),
+    with_command::<IdentificationJob, identify::Arguments>("identify", "Fit joint laws to tests, through the model or with none"),
     with_command::<BasisJob, reduce::Arguments>("reduce", "Compare the reduced models with the full one"),
     // Its command takes no session, so it stands with the tools.
     Listed { analysis: Analysis::of::<VerifyJob>(), command: None },

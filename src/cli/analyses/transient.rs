@@ -154,8 +154,13 @@ impl Runnable for Arguments {
         if result.job.load == LoadKind::History && self.case.level.is_some() {
             warnings.push("a history gives its own load, so `--level` is not used".into());
         }
-        let outcome =
-            Outcome { document: time::to_json(&result), panels, warnings, ..Outcome::default() };
+        let outcome = Outcome {
+            document: time::to_json(&result),
+            attachments: time::attachments(&result),
+            panels,
+            warnings,
+            ..Outcome::default()
+        };
         console.finish(&study, outcome)?;
         Ok(result.history.is_complete)
     }

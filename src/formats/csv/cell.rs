@@ -99,6 +99,15 @@ impl Decimals {
         Self { mark }
     }
 
+    /// `None` unless it is plainly a number, with the table's own mark.
+    pub(super) fn plain(&self, cell: &str) -> Option<f64> {
+        match self.mark {
+            Some('.') => cell.parse().ok(),
+            Some(_) if !cell.contains('.') => cell.replace(',', ".").parse().ok(),
+            _ => None,
+        }
+    }
+
     pub(super) fn real(&self, cell: &str, heading: &str) -> Result<f64> {
         let text = tidy(cell);
         let place = || format!("{} under {}", quote(cell), quote(heading));

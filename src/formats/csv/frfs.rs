@@ -1,5 +1,6 @@
-//! One row a frequency, and a pair of columns an FRF.
+//! One row a frequency, and a column or a pair of columns an FRF.
 
+use super::rows::Row;
 use super::series::Series;
 use super::table::Table;
 use crate::error::Result;
@@ -7,16 +8,22 @@ use crate::formats::measurements::{Frf, NodeDirection, Quantity};
 use crate::formats::notes::{Notes, quote};
 
 pub(super) fn read(table: &Table, series: &[Series], notes: &mut Notes) -> Result<Vec<Frf>> {
-    let mut row_frequencies = Vec::new();
-    for row in &table.rows {
-        row_frequencies.push(table.frequency_hz(row).map_err(|error| error.at_line(row.line))?);
-    }
+    let is_marked = |own: &Series| own.is_pair() || own.is_magnitude() || own.quantity.is_some();
+    let has_marked = series.iter().any(is_marked);
     let mut frfs = Vec::new();
     for series in series {
-        if series.is_pair() {
-            frfs.push(read_frf(table, series, &row_frequencies, notes)?);
-        } else {
+        if has_marked && !is_marked(series) {
             notes.add(format!("skipped the column {}", quote(&series.name)));
+            continue;
+        }
+        if series.quantity.is_none() {
+            notes.add(
+                "an FRF's quantity is unknown; put a unit such as `(m/N)` or `(g/N)` in its heading",
+            );
+            notes.extend(series.unknown_unit_note());
+        }
+        for (run, rows) in table.labelled_runs() {
+            frfs.push(read_frf(table, series, &run, rows, notes)?);
         }
     }
     Ok(frfs)
@@ -25,33 +32,34 @@ pub(super) fn read(table: &Table, series: &[Series], notes: &mut Notes) -> Resul
 fn read_frf(
     table: &Table,
     series: &Series,
-    row_frequencies: &[f64],
+    run: &str,
+    rows: &[Row],
     notes: &mut Notes,
 ) -> Result<Frf> {
-    let (quantity, scale) = series.quantity.unwrap_or_else(|| {
-        notes.add(
-            "an FRF's quantity is unknown; put a unit such as `(m/N)` or `(g/N)` in its heading",
-        );
-        (Quantity::Unknown, 1.0)
-    });
+    let (quantity, scale) = series.quantity.unwrap_or((Quantity::Unknown, 1.0));
     let mut frequencies_hz = Vec::new();
     let mut values = Vec::new();
-    for (row, &frequency) in table.rows.iter().zip(row_frequencies) {
+    for row in rows {
         match series.value(table, row).map_err(|error| error.at_line(row.line))? {
             Some(value) => {
-                frequencies_hz.push(frequency);
+                frequencies_hz.push(table.frequency_hz(row)?);
                 values.push(value * scale);
             }
             None => notes.add("skipped an FRF point that has no value"),
         }
     }
     let (response, reference) = series.name.split_once('/').unwrap_or((&series.name, ""));
-    Ok(Frf {
-        name: if series.name.is_empty() { "FRF".into() } else { series.name.clone() },
+    let name = format!("{run} {}", series.name).trim().to_owned();
+    let frf = Frf {
+        name: if name.is_empty() { "FRF".into() } else { name },
         response: NodeDirection::from_name(response),
         reference: NodeDirection::from_name(reference),
         quantity,
         frequencies_hz,
         values,
-    })
+    };
+    if !frf.has_phase() && !series.is_pair() {
+        notes.add("an FRF has magnitudes only: its phase is not known");
+    }
+    Ok(frf)
 }

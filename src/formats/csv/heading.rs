@@ -1,11 +1,22 @@
 //! What a column holds, judged by its heading.
 
-use crate::formats::units;
+use crate::formats::reading::SKIP;
+use crate::formats::units::{self, Label};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Role {
-    Frequency { hertz_per_unit: f64 },
-    Damping { unit: DampingUnit, is_loss_factor: bool },
+    Frequency {
+        hertz_per_unit: f64,
+        is_damped: bool,
+    },
+    /// Of a further curve beside the first.
+    RepeatedFrequency,
+    /// Tells the curves of a long table apart.
+    Run,
+    Damping {
+        unit: DampingUnit,
+        is_loss_factor: bool,
+    },
     ModeNumber,
     ModelMode,
     Remark,
@@ -17,6 +28,16 @@ pub(super) enum DampingUnit {
     Ratio,
     Percent,
     Unstated,
+    /// Such as hertz.
+    Rate,
+}
+
+impl Role {
+    /// Whether both are a role that a table may have only once.
+    pub(super) fn is_given_once_with(self, other: Self) -> bool {
+        matches!(self, Self::Frequency { .. } | Self::Damping { .. } | Self::ModelMode)
+            && std::mem::discriminant(&self) == std::mem::discriminant(&other)
+    }
 }
 
 /// What a column gives of a complex value.
@@ -48,6 +69,14 @@ const DAMPING: &str = "damping damp zeta ζ xi ξ dämpfung daempfung amortissem
 const REMARKS: &str = "name label description comment comments note notes remark remarks type \
     shape id index date time mac mpc mpd mass coherence source";
 
+const RUNS: &str = "run series sweep case level law curve";
+/// What a modal analysis lists beside its modes. Any such word marks a column as no sensor's.
+const INDICATORS: &str = "mpc mpd mov mif cmif mmif emac mac automac mcf mp coherence complexity \
+    scatter participation stability stable order confidence uncertainty error std sigma stiffness \
+    residue eigenvalue pole period quality thd";
+/// Nor is a shape given in one of these units.
+const INDICATOR_UNITS: &str = "% percent kg hz s ms rad/s n/m ns/m °c degc";
+
 fn among(list: &str, word: &str) -> bool {
     list.split(' ').any(|known| known == word)
 }
@@ -62,7 +91,8 @@ impl Column {
     }
 
     pub(super) fn values(heading: String) -> Self {
-        let (mut name, mut unit) = split_unit(&heading);
+        let spelled = with_bracketed_unit(&heading);
+        let (mut name, mut unit) = split_unit(&spelled);
         let mut part = Part::Whole;
         if let Some(found) = part_named(name) {
             // `Re(tip) [m/N]` holds the name in its first brackets.
@@ -84,7 +114,24 @@ impl Column {
         }
         let name = name.trim_matches(SEPARATORS).to_owned();
         let unit = without_brackets(unit).to_lowercase();
-        Self { heading, role: Role::Values(part), name, unit }
+        let is_angle = among("° deg", &unit) && part != Part::Phase;
+        let is_indicator = among(INDICATOR_UNITS, &unit) || is_angle;
+        let role = if is_indicator { Role::Remark } else { Role::Values(part) };
+        Self { heading, role, name, unit }
+    }
+}
+
+/// `amplitude_m_s2` becomes `amplitude (m/s2)`. A sensor may be called `tip_m`, so that stays.
+fn with_bracketed_unit(heading: &str) -> String {
+    let Label { name, unit } = Label::of(heading);
+    let is_plain_quantity = units::names_force(&name)
+        || units::named_quantity(&name).is_some()
+        || part_named(&name).or(split_part(&name).map(|(part, _)| part)).is_some();
+    let is_unit = !unit.is_empty() && (is_plain_quantity || unit.contains('/'));
+    if is_unit && !heading.contains(['(', '[']) {
+        format!("{name} ({unit})")
+    } else {
+        heading.to_owned()
     }
 }
 
@@ -150,9 +197,26 @@ fn fixed_role(heading: &str) -> Option<Role> {
     let spelled = heading.to_lowercase().replace('%', " percent ").replace("rad_s", "rad/s");
     let words = significant_words(&spelled);
     let says_percent = words.iter().any(|word| among("percent pct percentage", word));
-    let frequency_in = |unit| Some(Role::Frequency { hertz_per_unit: units::frequency(unit)? });
+    let is_damped = words.len() > 1 && words[0] == "damped";
+    let words = &words[usize::from(is_damped)..];
+    let frequency_in =
+        |unit| Some(Role::Frequency { hertz_per_unit: units::frequency(unit)?, is_damped });
+    let is_marked_level = words.len() > 1
+        && words.contains(&"level")
+        && words.iter().any(|word| among("nominal target set", word));
     match words[..] {
-        [] => Some(Role::Remark),
+        [] | [SKIP] => Some(Role::Remark),
+        _ if words.iter().any(|word| among(INDICATORS, word)) => Some(Role::Remark),
+        ["percent", "critical"] => {
+            Some(Role::Damping { unit: DampingUnit::Percent, is_loss_factor: false })
+        }
+        [_, .., "percent"]
+            if !among(DAMPING, words[0]) && !among("loss critical percent", words[0]) =>
+        {
+            Some(Role::Remark)
+        }
+        [word] if among(RUNS, word) => Some(Role::Run),
+        _ if is_marked_level => Some(Role::Run),
         ["mode" | "modes"] => Some(Role::ModeNumber),
         ["model" | "fe" | "fem", "mode"] | ["modelmode"] => Some(Role::ModelMode),
         ["loss", "factor", ..] => {
@@ -162,6 +226,8 @@ fn fixed_role(heading: &str) -> Option<Role> {
         [word, ..] | ["critical" | "percent", word, ..] if among(DAMPING, word) => {
             let unit = if says_percent {
                 DampingUnit::Percent
+            } else if words.iter().any(|word| units::frequency(word).is_some() || *word == "s") {
+                DampingUnit::Rate
             } else if words.contains(&"ratio") {
                 DampingUnit::Ratio
             } else {
@@ -169,9 +235,17 @@ fn fixed_role(heading: &str) -> Option<Role> {
             };
             Some(Role::Damping { unit, is_loss_factor: false })
         }
-        [word] if among(FREQUENCY, word) => Some(Role::Frequency { hertz_per_unit: 1.0 }),
+        [word] if among(FREQUENCY, word) => frequency_in("hz"),
         [word] | ["mode", word] if among(REMARKS, word) => Some(Role::Remark),
-        ["unnamed", _] => Some(Role::Remark),
+        ["unnamed", _] | ["time", "s" | "ms"] | ["mass", "kg" | "g" | "lb" | "t"] => {
+            Some(Role::Remark)
+        }
+        ["a" | "b" | "mass", ..] if spelled.starts_with("modal") => Some(Role::Remark),
+        [_, "mass", ..]
+            if !spelled.contains('/') && among("effective generalized generalised", words[0]) =>
+        {
+            Some(Role::Remark)
+        }
         [unit] => frequency_in(unit),
         [word, unit] | ["f", word @ "n", unit]
             if among(FREQUENCY, word) || among("n omega ω", word) =>

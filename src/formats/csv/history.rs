@@ -1,20 +1,17 @@
 //! A load against time: two columns of a table, with or without a header.
 
-use super::cell::{Decimals, is_missing, is_number};
-use super::rows::{self, DELIMITERS, Row};
+use super::cell::Decimals;
+use super::layout::{Layout, cell, heading, is_bracketed, numeric_columns, split};
+use super::rows::Row;
 use crate::error::{Error, Result};
 use crate::formats::measurements::Quantity;
 use crate::formats::notes::{Notes, quote};
 use crate::formats::{foreign, matrix, text, units};
 use serde::Serialize;
-use std::cmp::Reverse;
 use std::path::Path;
 
-/// How many rows of titles may precede the numbers.
-const TITLE_SEARCH: usize = 200;
 /// A row as text, and then as numbers.
 const BYTES_PER_ROW: f64 = 250.0;
-const SPACES: u8 = b' ';
 
 #[derive(Serialize)]
 pub(crate) struct LoadHistory {
@@ -42,7 +39,7 @@ pub(in crate::formats) fn parse(bytes: &[u8]) -> Result<LoadHistory> {
         return Err(Error::input(format!("this is {format}; save the history as CSV")));
     }
     let text = text::decode(bytes)?;
-    let Some(layout) = Layout::find(&text) else {
+    let Some(layout) = Layout::find(&text, 2) else {
         return Err(Error::input(
             "found no row of numbers; give the time and the load in two columns, as in `time (s), force (N)`",
         ));
@@ -72,85 +69,6 @@ pub(in crate::formats) fn parse(bytes: &[u8]) -> Result<LoadHistory> {
         );
     }
     Ok(LoadHistory { samples, kind: header.kind, notes: notes.finish() })
-}
-
-/// Without the empty cells at the end of a row, or between columns that spaces set apart.
-fn split(text: &str, delimiter: u8) -> impl Iterator<Item = Row> {
-    rows::split(text, delimiter).map(move |mut row| {
-        while row.cells.pop_if(|cell| cell.is_empty()).is_some() {}
-        if delimiter == SPACES {
-            row.cells.retain(|cell| !cell.is_empty());
-            join_units(&mut row.cells);
-        }
-        row
-    })
-}
-
-/// A unit in brackets belongs to the word before it, and the mark of a comment to no column.
-fn join_units(cells: &mut Vec<String>) {
-    cells.dedup_by(|cell, before| {
-        let is_unit = cell.starts_with(['(', '[']) && !is_bracketed(before);
-        let belongs = is_unit || before == "#" || before == "%";
-        if belongs {
-            before.push_str(cell);
-        }
-        belongs
-    });
-}
-
-/// Where the numbers stand.
-struct Layout {
-    delimiter: u8,
-    /// How many rows precede them.
-    titles: usize,
-    columns: Vec<usize>,
-}
-
-impl Layout {
-    /// With the delimiter that gives the most rows of numbers, and then the fewest other cells.
-    fn find(text: &str) -> Option<Self> {
-        let with = |delimiter: u8| {
-            let rows: Vec<Row> = split(text, delimiter).take(TITLE_SEARCH).collect();
-            let numeric: Vec<Vec<usize>> = rows.iter().map(numeric_columns).collect();
-            let last = numeric.iter().rposition(|columns| columns.len() > 1)?;
-            let columns = numeric[last].clone();
-            let is_data = |own: &Vec<usize>| columns.iter().all(|column| own.contains(column));
-            let titles = numeric.iter().position(is_data)?;
-            let data_rows = numeric.iter().filter(|own| is_data(own)).count();
-            let other_cells = rows[last].cells.len() - columns.len();
-            Some(((Reverse(data_rows), other_cells), Self { delimiter, titles, columns }))
-        };
-        let candidates = DELIMITERS.into_iter().chain([SPACES]).filter_map(with);
-        candidates.min_by_key(|(rank, _)| *rank).map(|(_, layout)| layout)
-    }
-
-    /// A row of data with a faulty cell would otherwise pass for a title.
-    fn check_last_title(&self, row: &Row) -> Result<()> {
-        let cells = || self.columns.iter().map(|&column| cell(row, column));
-        let is_data = cells().any(is_number) || cells().all(is_missing);
-        match cells().find(|cell| !is_number(cell)) {
-            Some(fault) if is_data && row.cells.len() > 1 && !row.is_comment() => {
-                let message = format!(
-                    "{} is not a number; correct the row, or start it with # if it is a title",
-                    quote(fault)
-                );
-                Err(Error::input(message).at_line(row.line))
-            }
-            _ => Ok(()),
-        }
-    }
-}
-
-fn numeric_columns(row: &Row) -> Vec<usize> {
-    (0..row.cells.len()).filter(|&column| is_number(&row.cells[column])).collect()
-}
-
-fn cell(row: &Row, column: usize) -> &str {
-    row.cells.get(column).map_or("", String::as_str)
-}
-
-fn heading(row: &Row, column: usize) -> &str {
-    cell(row, column).trim_start_matches(['#', '%', '\'', ' '])
 }
 
 struct Header {
@@ -255,10 +173,6 @@ fn choose_columns(headings: &[&Row], numeric: &[usize], notes: &mut Notes) -> Re
     };
     notes.add(format!("the load is column {}; the other columns are skipped", load + 1));
     Ok([*time, *load])
-}
-
-fn is_bracketed(heading: &str) -> bool {
-    heading.contains(['(', '['])
 }
 
 /// What stands in brackets, or else the last word.

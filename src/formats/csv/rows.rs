@@ -6,6 +6,8 @@ use crate::formats::units;
 
 /// How many rows of titles may precede the header.
 const HEADER_SEARCH: usize = 200;
+/// Of names and of units.
+const HEADER_ROWS: usize = 2;
 /// In order of preference.
 pub(super) const DELIMITERS: [u8; 4] = [b'\t', b';', b'|', b','];
 /// From an ASCII character to its full-width form in Unicode.
@@ -21,6 +23,8 @@ pub(super) struct HeaderPosition {
     pub delimiter: u8,
     /// How many rows precede the header.
     pub index: usize,
+    /// Its cells.
+    pub width: usize,
 }
 
 impl Row {
@@ -34,7 +38,7 @@ impl Row {
     }
 
     /// Whether a cell names the frequency by more than its unit.
-    fn is_header(&self) -> bool {
+    pub(super) fn is_header(&self) -> bool {
         self.cells.iter().any(|cell| {
             units::frequency(cell).is_none()
                 && matches!(Column::new(cell).role, Role::Frequency { .. })
@@ -111,7 +115,7 @@ pub(super) fn find_header(text: &str) -> Option<HeaderPosition> {
     for delimiter in DELIMITERS {
         let rows: Vec<Row> = split(text, delimiter).take(HEADER_SEARCH).collect();
         let Some(index) = header_index(&rows) else { continue };
-        let position = HeaderPosition { delimiter, index };
+        let position = HeaderPosition { delimiter, index, width: rows[index].cells.len() };
         if rows[index].cells.len() > 1 {
             return Some(position);
         }
@@ -122,6 +126,17 @@ pub(super) fn find_header(text: &str) -> Option<HeaderPosition> {
 
 /// A title may name a frequency too, so the header is the widest such row before the numbers.
 fn header_index(rows: &[Row]) -> Option<usize> {
+    // A preamble may say `X axis unit, Hz` or `Frequency, 10`, and is followed by other such lines.
+    let first_data = rows.iter().position(Row::is_data).unwrap_or(rows.len());
+    let above_data = first_data.saturating_sub(HEADER_ROWS)..first_data;
+    let is_wide = |&index: &usize| {
+        rows.get(first_data).is_some_and(|data| rows[index].filled_cells() >= data.filled_cells())
+    };
+    let of_units =
+        above_data.clone().filter(is_wide).find(|&index| rows[index].has_frequency_unit());
+    if of_units.is_some() && !rows[above_data].iter().any(Row::is_header) {
+        return of_units;
+    }
     let Some(first) = rows.iter().position(Row::is_header) else {
         return rows.iter().position(Row::has_frequency_unit);
     };

@@ -15,6 +15,9 @@ const LARGEST_RADIANS: f64 = 6.3;
 
 pub(super) struct Series {
     pub name: String,
+    /// Of its first column.
+    pub heading: String,
+    pub unit: String,
     /// With the factor to SI, if the heading has a unit or a word such as "mobility".
     pub quantity: Option<(Quantity, f64)>,
     form: Form,
@@ -24,6 +27,11 @@ pub(super) struct Series {
 #[derive(Clone, Copy)]
 enum Form {
     Whole(usize),
+    /// With no phase.
+    Magnitude {
+        column: usize,
+        decibels: bool,
+    },
     /// The real and the imaginary part.
     Cartesian([usize; 2]),
     /// The magnitude and the phase.
@@ -54,12 +62,20 @@ fn group_by_name(table: &Table, notes: &mut Notes) -> Vec<Vec<Member>> {
     for (index, column) in table.columns.iter().enumerate() {
         match column.role {
             Role::Values(part) if part != Part::Whole || !holds_only_text(table, index) => {
-                let group = *by_name.entry(column.name.to_lowercase()).or_insert(groups.len());
+                // A phase with no name of its own belongs to the column before it.
+                let follows =
+                    |group: &&Vec<Member>| matches!(group[..], [only] if only.column + 1 == index);
+                let is_bare_phase = part == Part::Phase && column.name.is_empty();
+                let group = match groups.last().filter(follows) {
+                    Some(_) if is_bare_phase => groups.len() - 1,
+                    _ => *by_name.entry(column.name.to_lowercase()).or_insert(groups.len()),
+                };
                 if group == groups.len() {
                     groups.push(Vec::new());
                 }
                 groups[group].push(Member { part, column: index });
             }
+            Role::RepeatedFrequency => by_name.clear(),
             Role::Values(_) | Role::Remark if !column.heading.is_empty() => {
                 notes.add(format!("skipped the column {}", quote(&column.heading)));
             }
@@ -93,21 +109,46 @@ fn join(table: &Table, group: &[Member], notes: &mut Notes) -> Result<Series> {
     } else if let Some(magnitude) = find(Part::Magnitude).or(find(Part::Whole))
         && let Some(phase) = find(Part::Phase)
     {
-        let decibels = table.columns[magnitude].unit.starts_with("db");
-        if decibels {
-            notes.add("decibels are taken as 20 log10 of the value in the stated unit");
-        }
+        let decibels = is_in_decibels(&table.columns[magnitude], notes);
         let degrees = is_in_degrees(table, phase)?;
         Form::Polar { columns: [magnitude, phase], decibels, degrees }
     } else if let &[Member { part: Part::Whole, column }] = group {
         Form::Whole(column)
+    } else if let &[Member { part: Part::Magnitude, column }] = group {
+        Form::Magnitude { column, decibels: is_in_decibels(&table.columns[column], notes) }
     } else {
         return Err(Error::input(format!(
             "the column {heading} has no partner; give real with imaginary, or magnitude with phase"
         )));
     };
     let first = &table.columns[form.first_column()];
-    Ok(Series { name: first.name.clone(), quantity: quantity(first, notes), form })
+    let form = match form {
+        Form::Whole(column) if is_in_decibels(first, notes) => {
+            Form::Magnitude { column, decibels: true }
+        }
+        form => form,
+    };
+    let unit = without_decibels(&first.unit);
+    let named = || Some((units::named_quantity(&first.heading).filter(|_| unit.is_empty())?, 1.0));
+    let quantity = units::response(unit).or_else(named);
+    if quantity.is_some() && unit.is_empty() {
+        notes.add(format!("{} has no unit, and is taken in SI", quote(&first.heading)));
+    }
+    Ok(Series {
+        name: first.name.clone(),
+        heading: first.heading.clone(),
+        unit: unit.to_owned(),
+        quantity,
+        form,
+    })
+}
+
+fn is_in_decibels(column: &Column, notes: &mut Notes) -> bool {
+    let decibels = column.unit.starts_with("db");
+    notes.extend(
+        decibels.then_some("decibels are taken as 20 log10 of the value in the stated unit"),
+    );
+    decibels
 }
 
 impl Form {
@@ -115,22 +156,17 @@ impl Form {
     fn first_column(self) -> usize {
         match self {
             Self::Whole(first) | Self::Cartesian([first, _]) => first,
-            Self::Polar { columns: [magnitude, _], .. } => magnitude,
+            Self::Polar { columns: [magnitude, _], .. }
+            | Self::Magnitude { column: magnitude, .. } => magnitude,
         }
     }
 }
 
-fn quantity(column: &Column, notes: &mut Notes) -> Option<(Quantity, f64)> {
-    // `db re 1 m/n` leaves `m/n`.
-    let unit = column.unit.trim_start_matches("db").trim_start_matches([' ', ',']);
-    let unit = unit.trim_start_matches("re").trim_start_matches([' ', '.']);
-    let unit = unit.trim_start_matches("1 ");
-    let by_unit = units::response(unit);
-    if by_unit.is_none() && !unit.is_empty() {
-        notes.add(format!("values in {} are left unscaled", quote(unit)));
-        return None;
-    }
-    by_unit.or_else(|| Some((units::named_quantity(&column.heading)?, 1.0)))
+/// `db re 1 m/n` leaves `m/n`.
+fn without_decibels(unit: &str) -> &str {
+    let Some(unit) = unit.strip_prefix("db") else { return unit };
+    let unit = unit.trim_start_matches([' ', ',']).trim_start_matches("re");
+    unit.trim_start_matches([' ', '.']).trim_start_matches("1 ")
 }
 
 fn is_in_degrees(table: &Table, column: usize) -> Result<bool> {
@@ -151,12 +187,37 @@ fn is_in_degrees(table: &Table, column: usize) -> Result<bool> {
 
 impl Series {
     pub(super) fn is_pair(&self) -> bool {
-        !matches!(self.form, Form::Whole(_))
+        matches!(self.form, Form::Cartesian(_) | Form::Polar { .. })
+    }
+
+    pub(super) fn is_magnitude(&self) -> bool {
+        matches!(self.form, Form::Magnitude { .. })
+    }
+
+    pub(super) fn is_force(&self) -> bool {
+        let is_response = self.quantity.is_some() || self.motion().is_some();
+        units::force(&self.unit).is_some() || (units::names_force(&self.name) && !is_response)
+    }
+
+    /// With the factor to SI, if its unit is that of a motion.
+    pub(super) fn motion(&self) -> Option<(Quantity, f64)> {
+        units::motion(&self.unit).or(self.quantity.filter(|_| self.unit.is_empty()))
+    }
+
+    pub(super) fn unknown_unit_note(&self) -> Option<String> {
+        let is_unknown = self.quantity.is_none() && !self.unit.is_empty();
+        is_unknown.then(|| format!("values in {} are left unscaled", quote(&self.unit)))
     }
 
     pub(super) fn value(&self, table: &Table, row: &Row) -> Result<Option<Complex64>> {
         let [first, second] = match self.form {
-            Form::Whole(column) => return table.complex(row, column),
+            Form::Whole(column) | Form::Magnitude { column, decibels: false } => {
+                return table.complex(row, column);
+            }
+            Form::Magnitude { column, decibels: true } => {
+                let linear = |level: f64| from_decibels(level).min(number::LARGEST).into();
+                return Ok(table.real(row, column)?.map(linear));
+            }
             Form::Cartesian(columns) | Form::Polar { columns, .. } => columns,
         };
         let refuse = |cause: &str| {
@@ -166,7 +227,7 @@ impl Series {
         let value = match (table.real(row, first)?, table.real(row, second)?, self.form) {
             (None, None, _) => return Ok(None),
             (Some(magnitude), Some(phase), Form::Polar { decibels, degrees, .. }) => {
-                let magnitude = if decibels { 10_f64.powf(magnitude / 20.0) } else { magnitude };
+                let magnitude = if decibels { from_decibels(magnitude) } else { magnitude };
                 let phase = if degrees { phase.to_radians() } else { phase };
                 Complex64::from_polar(magnitude, phase)
             }
@@ -175,4 +236,8 @@ impl Series {
         };
         if value.norm() <= number::LARGEST { Ok(Some(value)) } else { Err(refuse("is too large")) }
     }
+}
+
+fn from_decibels(level: f64) -> f64 {
+    10_f64.powf(level / 20.0)
 }

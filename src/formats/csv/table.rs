@@ -1,12 +1,19 @@
 //! A table's columns and its rows of data, checked against each other.
 
 use super::cell::Decimals;
+use super::header::{self, Header};
 use super::heading::{Column, Role};
-use super::rows::{self, HeaderPosition, Row};
+use super::rows::{self, Row};
 use crate::error::{Error, Result};
 use crate::formats::notes::{Notes, quote};
+use crate::formats::reading::Reading;
+use crate::limits;
 use num_complex::Complex64;
-use std::mem::discriminant;
+
+/// A cell is held as a string, which may be many times as long as its text.
+const BYTES_PER_CHARACTER: f64 = 20.0;
+/// Without a column for it, a run ends where the frequency jumps back by this many steps.
+const STEPS_OF_A_NEW_RUN: f64 = 3.0;
 
 pub(super) struct Table {
     pub header_line: usize,
@@ -23,38 +30,35 @@ struct FrequencyColumn {
 }
 
 impl Table {
-    pub(super) fn parse(text: &str, notes: &mut Notes) -> Result<Self> {
-        let no_header = || {
-            Error::input(
-                "found no header row with a frequency column; head the columns like \
-                 `mode, frequency (Hz), damping (%)`, set apart by commas, semicolons or tabs",
-            )
-        };
-        let HeaderPosition { delimiter, index } = rows::find_header(text).ok_or_else(no_header)?;
-        let mut rows = rows::split(text, delimiter).skip(index).peekable();
-        let header = rows.next().ok_or_else(no_header)?;
-        let unit_row = rows.next_if(Row::has_frequency_unit);
-        let columns =
-            read_columns(&header, unit_row.as_ref()).map_err(|error| error.at_line(header.line))?;
-        let frequency = find_frequency(&columns).ok_or_else(no_header)?;
-
+    pub(super) fn parse(text: &str, reading: &Reading, notes: &mut Notes) -> Result<Self> {
+        let text = &header::with_delimiters(text);
+        let Header { delimiter, line, rows: header_rows, length, columns } =
+            Header::find(text, reading, notes)?;
+        let frequency = find_frequency(&columns).ok_or_else(|| header::no_header(false))?;
+        limits::check_memory(
+            BYTES_PER_CHARACTER * text.len() as f64,
+            "reading this table",
+            "export a narrower band",
+        )?;
         let mut data = Vec::new();
-        for row in rows.filter(|row| !row.is_comment() && row.cells != header.cells) {
+        let rows = rows::split(text, delimiter).skip(length);
+        for row in rows.filter(|row| !row.is_comment() && !header_rows.contains(&row.cells)) {
             if row.is_summary() {
                 notes.add(format!("skipped the summary row on line {}", row.line));
                 continue;
             }
             check_width(&row, &columns).map_err(|error| error.at_line(row.line))?;
+            check_repeated_frequencies(&row, &columns, frequency.index)?;
             data.push(row);
         }
         if data.is_empty() {
             let message = "no rows follow the header; add the values";
-            return Err(Error::input(message).at_line(header.line));
+            return Err(Error::input(message).at_line(line));
         }
         let cells = data.iter().flat_map(|row| row.cells.iter().zip(&columns));
-        let numeric = cells.filter(|(_, column)| column.role != Role::Remark);
+        let numeric = cells.filter(|(_, column)| !matches!(column.role, Role::Remark | Role::Run));
         let decimals = Decimals::survey(numeric.map(|(cell, _)| cell.as_str()), delimiter);
-        Ok(Self { header_line: header.line, columns, rows: data, decimals, frequency })
+        Ok(Self { header_line: line, columns, rows: data, decimals, frequency })
     }
 
     pub(super) fn real(&self, row: &Row, column: usize) -> Result<Option<f64>> {
@@ -67,7 +71,56 @@ impl Table {
         self.decimals.complex(cell, &self.columns[column].heading).map(Some)
     }
 
+    pub(super) fn frequencies_hz(&self) -> Result<Vec<f64>> {
+        self.rows.iter().map(|row| self.frequency_hz(row)).collect()
+    }
+
+    /// The rows that follow each other under one label of the run. With no such column, all.
+    pub(super) fn labelled_runs(&self) -> Vec<(String, &[Row])> {
+        let columns =
+            || (0..self.columns.len()).filter(|&index| self.columns[index].role == Role::Run);
+        let label =
+            |row: &Row| columns().filter_map(|own| row.cell(own)).collect::<Vec<_>>().join(" ");
+        let mut runs = Vec::new();
+        let mut rest = &self.rows[..];
+        while let Some(first) = rest.first() {
+            let name = label(first);
+            // A label may stand only in the first row of its run.
+            let length =
+                rest.iter().map(label).take_while(|own| *own == name || own.is_empty()).count();
+            runs.push((name, &rest[..length]));
+            rest = &rest[length..];
+        }
+        runs
+    }
+
+    /// The same, also cut wherever the frequency starts again, and numbered if they have no labels.
+    pub(super) fn runs(&self) -> Result<Vec<(String, &[Row])>> {
+        let labelled = self.labelled_runs();
+        if labelled.len() > 1 {
+            return Ok(labelled);
+        }
+        let frequencies = self.frequencies_hz()?;
+        let mut starts = vec![0];
+        for (index, &[first, second, third]) in frequencies.array_windows().enumerate() {
+            let is_back =
+                (third - second) / (second - first) < -STEPS_OF_A_NEW_RUN && second != first;
+            if is_back && starts.last() != Some(&(index + 1)) {
+                starts.push(index + 2);
+            }
+        }
+        starts.push(self.rows.len());
+        let run = |(number, ends): (usize, &[usize])| {
+            (format!("run {number}"), &self.rows[ends[0]..ends[1]])
+        };
+        Ok((1..).zip(starts.windows(2)).map(run).collect())
+    }
+
     pub(super) fn frequency_hz(&self, row: &Row) -> Result<f64> {
+        self.read_frequency(row).map_err(|error| error.at_line(row.line))
+    }
+
+    fn read_frequency(&self, row: &Row) -> Result<f64> {
         let FrequencyColumn { index, hertz_per_unit } = self.frequency;
         let Some(cell) = row.cell(index) else {
             return Err(Error::input("the frequency is missing; give it or remove the row"));
@@ -86,49 +139,20 @@ impl Table {
 
 fn find_frequency(columns: &[Column]) -> Option<FrequencyColumn> {
     columns.iter().enumerate().find_map(|(index, column)| match column.role {
-        Role::Frequency { hertz_per_unit } => Some(FrequencyColumn { index, hertz_per_unit }),
+        Role::Frequency { hertz_per_unit, .. } => Some(FrequencyColumn { index, hertz_per_unit }),
         _ => None,
     })
 }
 
-fn read_columns(header: &Row, unit_row: Option<&Row>) -> Result<Vec<Column>> {
-    let mut columns: Vec<Column> = Vec::new();
-    for (index, heading) in header.cells.iter().enumerate() {
-        // The header may be written as a comment, and a heading may be marked as text.
-        let prefix = if index == 0 && heading.len() > 1 { '#' } else { '\'' };
-        let heading = heading.trim_start_matches(prefix);
-        let mut column = match unit_row.and_then(|row| row.cell(index)) {
-            Some(unit) if !states_unit(heading, unit) => {
-                Column::new(&format!("{heading} [{unit}]"))
-            }
-            _ => Column::new(heading),
-        };
-        if let Some(earlier) = find_duplicate(&columns, column.role) {
-            // Sensors may be lettered, so a second `f` is one of them.
-            if !heading.eq_ignore_ascii_case("f") {
-                let first = quote(&earlier.heading);
-                let second = quote(heading);
-                let message = format!("columns {first} and {second} give the same thing; keep one");
-                return Err(Error::input(message));
-            }
-            column = Column::values(column.heading);
-        }
-        columns.push(column);
+/// Curves side by side must share their frequencies.
+fn check_repeated_frequencies(row: &Row, columns: &[Column], first: usize) -> Result<()> {
+    let mut repeats =
+        (0..columns.len()).filter(|&index| columns[index].role == Role::RepeatedFrequency);
+    if repeats.any(|index| row.cell(index).is_some_and(|own| Some(own) != row.cell(first))) {
+        let message = "the columns of frequency differ here; export curves with other frequencies to another file";
+        return Err(Error::input(message).at_line(row.line));
     }
-    Ok(columns)
-}
-
-/// The column that already has this role, if a table may have it only once.
-fn find_duplicate(columns: &[Column], role: Role) -> Option<&Column> {
-    if !matches!(role, Role::Frequency { .. } | Role::Damping { .. } | Role::ModelMode) {
-        return None;
-    }
-    columns.iter().find(|column| discriminant(&column.role) == discriminant(&role))
-}
-
-fn states_unit(heading: &str, unit: &str) -> bool {
-    let bare = |text: &str| text.to_lowercase().replace(['(', ')', '[', ']', '_'], " ");
-    bare(heading).trim_end().ends_with(&format!(" {}", bare(unit).trim()))
+    Ok(())
 }
 
 /// A value with no heading, or a row that stops among its values, has slipped or been cut.

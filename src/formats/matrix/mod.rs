@@ -17,6 +17,7 @@ mod op4;
 pub(super) mod row_map;
 mod substructure;
 mod triplets;
+mod variables;
 mod words;
 
 pub(crate) use choice::{Request, Role};
@@ -24,6 +25,8 @@ pub(crate) use companions::Location;
 pub(crate) use file::MatrixFile;
 pub(crate) use labelled::{Label, LabelledMatrix};
 pub(crate) use market::write as write_matrix_market;
+
+pub(super) use variables::{Values, Variable, read as variables};
 
 use super::{foreign, text};
 use crate::error::{Error, Result};

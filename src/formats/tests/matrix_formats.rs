@@ -270,5 +270,8 @@ fn a_file_that_is_not_read_is_called_by_its_format() {
     ] {
         assert_refused(matrix::parse(&bytes, name.as_ref()), expected);
     }
-    assert_refused(modal_test::parse(&fixture("small/KM.mat")), "a MATLAB file; save");
+    assert_refused(
+        modal_test::parse(&fixture("small/KM.mat"), &Default::default()),
+        "a MATLAB file; save",
+    );
 }

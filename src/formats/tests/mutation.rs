@@ -59,7 +59,7 @@ fn fuzz_with(mutate: fn(&mut Vec<u8>, &mut Rng), samples: &[&[u8]], accepts: fn(
 }
 
 fn accepts_measurements(bytes: &[u8]) -> bool {
-    let Ok(found) = modal_test::parse(bytes) else { return false };
+    let Ok(found) = modal_test::parse(bytes, &Default::default()) else { return false };
     assert!(found.nodes.iter().flat_map(|node| node.position).all(f64::is_finite));
     assert!(found.modes.iter().all(|mode| mode.frequency_hz.is_finite()));
     for frf in &found.frfs {
@@ -90,7 +90,7 @@ fn load_histories() {
 
 #[test]
 fn universal_files() {
-    let written = uff::write(&modal_test::parse(SURVEY.as_bytes()).unwrap());
+    let written = uff::write(&modal_test::parse(SURVEY.as_bytes(), &Default::default()).unwrap());
     let binary = universal::binary_function(false);
     fuzz(&[SURVEY.as_bytes(), written.as_bytes(), &binary], accepts_measurements);
 }

@@ -17,7 +17,7 @@ fn matrix_file(name: &str) -> MatrixFile {
 }
 
 fn universal(name: &str) -> Measurements {
-    modal_test::read(path("uff", name)).unwrap()
+    modal_test::read(path("uff", name), &Default::default()).unwrap()
 }
 
 #[test]

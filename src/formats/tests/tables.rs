@@ -4,7 +4,7 @@ use crate::formats::modal_test;
 use num_complex::Complex64;
 
 fn parse(text: &str) -> Result<Measurements> {
-    modal_test::parse(text.as_bytes())
+    modal_test::parse(text.as_bytes(), &Default::default())
 }
 
 #[test]

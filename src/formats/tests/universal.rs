@@ -4,7 +4,7 @@ use crate::formats::{modal_test, uff};
 use std::f64::consts::TAU;
 
 fn parse(text: impl AsRef<[u8]>) -> Result<Measurements> {
-    modal_test::parse(text.as_ref())
+    modal_test::parse(text.as_ref(), &Default::default())
 }
 
 #[track_caller]

@@ -42,6 +42,7 @@ pub(super) mod analysis_type {
 /// The data characteristic of datasets 55 and 2414.
 pub(super) mod characteristic {
     pub const UNKNOWN: i64 = 0;
+    pub const SCALAR: i64 = 1;
     pub const TRANSLATION: i64 = 2;
     pub const TRANSLATION_AND_ROTATION: i64 = 3;
 }
@@ -63,7 +64,9 @@ pub(super) mod result_type {
 
 /// Dataset 58.
 pub(super) mod function_type {
+    pub const TIME_RESPONSE: u32 = 1;
     pub const FREQUENCY_RESPONSE: u32 = 4;
+    pub const SPECTRUM: u32 = 12;
 }
 
 /// The abscissa of dataset 58.

@@ -1,16 +1,16 @@
-//! Frequency response functions (datasets 58 and 58b).
+//! One function of dataset 58 or 58b: an FRF, a spectrum or a time record, as the file gives it.
 
 use super::axis::{Axis, Ordinate};
 use super::codes::data_type::{COMPLEX_DOUBLE, COMPLEX_SINGLE, REAL_DOUBLE, REAL_SINGLE};
-use super::codes::function_type::FREQUENCY_RESPONSE;
+use super::codes::function_type::{FREQUENCY_RESPONSE, SPECTRUM, TIME_RESPONSE};
 use super::codes::spacing;
 use super::dataset::{Binary, Dataset};
 use super::file_units::FileUnits;
 use super::record::{ID_LINES, Record, columns};
 use crate::error::Result;
-use crate::formats::measurements::{Frf, NodeDirection};
+use crate::formats::measurements::NodeDirection;
 use crate::formats::notes::Notes;
-use crate::formats::{number, units};
+use crate::formats::number;
 use num_complex::Complex64;
 
 // Record 6 has the format `2(I5, I10), 2(1X, 10A1, I10, I4)`: the function's type, id, version and
@@ -42,21 +42,54 @@ struct Layout {
 }
 
 #[derive(Clone, Copy)]
-struct EvenSpacing {
-    minimum: f64,
-    increment: f64,
+pub(super) struct EvenSpacing {
+    pub minimum: f64,
+    pub increment: f64,
 }
 
-/// `None` for a function that is not an FRF.
+pub(super) struct Function {
+    pub function_type: u32,
+    pub name: String,
+    pub response: Option<NodeDirection>,
+    pub reference: Option<NodeDirection>,
+    pub abscissa: Axis,
+    pub ordinate: Ordinate,
+    layout: Layout,
+    numbers: Vec<f64>,
+}
+
+impl Function {
+    pub(super) fn is_complex(&self) -> bool {
+        self.layout.complex
+    }
+
+    pub(super) fn even_spacing(&self) -> Option<EvenSpacing> {
+        self.layout.even
+    }
+
+    /// In the file's units. `None` stands for a point that is not a finite number.
+    pub(super) fn points(&self) -> impl Iterator<Item = Option<(f64, Complex64)>> {
+        self.numbers.chunks_exact(self.layout.numbers_per_point()).enumerate().map(
+            |(index, point)| {
+                let is_finite = point.iter().all(|value| value.abs() <= number::LARGEST);
+                is_finite.then(|| self.layout.abscissa_and_value(index, point))
+            },
+        )
+    }
+}
+
+/// `None` for a function of a type that is not read.
 pub(super) fn read(
     dataset: &Dataset,
     file_units: Option<FileUnits>,
     notes: &mut Notes,
-) -> Result<Option<Frf>> {
+) -> Result<Option<Function>> {
     let mut record = dataset.record();
     let title = record.line()?.trim();
     record.skip_lines(ID_LINES - 1)?;
-    let Some(Ends { response, reference }) = read_identification(&mut record, notes)? else {
+    let Some((function_type, Ends { response, reference })) =
+        read_identification(&mut record, notes)?
+    else {
         return Ok(None);
     };
     let layout = read_layout(&mut record)?;
@@ -66,6 +99,7 @@ pub(super) fn read(
         denominator: Axis::read(record.line()?),
         response_is_rotation: response.is_some_and(NodeDirection::is_rotation),
         reference_is_moment: reference.is_some_and(NodeDirection::is_rotation),
+        file_units,
     };
     let _z_axis = record.line()?;
     let numbers = match &dataset.binary {
@@ -74,46 +108,48 @@ pub(super) fn read(
         })?,
         None => text_numbers(&mut record, &layout, notes)?,
     };
-    if !layout.complex {
-        notes.add("an FRF has real values only: its phase is not known");
-    }
-
-    let (quantity, scale) = ordinate.quantity_and_scale(file_units, notes);
-    let hertz_per_unit = units::frequency(&abscissa.unit).unwrap_or(1.0);
-    let mut frequencies_hz = Vec::new();
-    let mut values = Vec::new();
-    for (index, point) in numbers.chunks_exact(layout.numbers_per_point()).enumerate() {
-        if point.iter().all(|value| value.abs() <= number::LARGEST) {
-            let (frequency, value) = layout.frequency_and_value(index, point);
-            frequencies_hz.push(frequency * hertz_per_unit);
-            values.push(value * scale);
-        } else {
-            notes.add("skipped an FRF point that is not a finite number");
-        }
-    }
     let is_untitled = title.is_empty() || title.eq_ignore_ascii_case("none");
-    let name = match (response, reference) {
-        (Some(response), Some(reference)) if is_untitled => format!("{response}/{reference}"),
+    let name = match (response, reference, function_type) {
+        (Some(response), Some(reference), FREQUENCY_RESPONSE) if is_untitled => {
+            format!("{response}/{reference}")
+        }
+        // Every channel of a recording may have one title, such as `Time Trace`.
+        (Some(response), _, TIME_RESPONSE | SPECTRUM) => response.to_string(),
         _ => title.to_owned(),
     };
-    Ok(Some(Frf { name, response, reference, quantity, frequencies_hz, values }))
+    Ok(Some(Function {
+        function_type,
+        name,
+        response,
+        reference,
+        abscissa,
+        ordinate,
+        layout,
+        numbers,
+    }))
 }
 
-/// Record 6; `None` for a function that is not an FRF.
-fn read_identification(record: &mut Record, notes: &mut Notes) -> Result<Option<Ends>> {
+/// Record 6: the function's type and its ends. `None` for a type that is not read.
+fn read_identification(record: &mut Record, notes: &mut Notes) -> Result<Option<(u32, Ends)>> {
     let line = record.line()?;
-    match line.split_whitespace().next().map(str::parse) {
-        Some(Ok(FREQUENCY_RESPONSE)) => {}
+    let function_type = match line.split_whitespace().next().map(str::parse) {
+        Some(Ok(known @ (TIME_RESPONSE | FREQUENCY_RESPONSE | SPECTRUM))) => known,
         Some(Ok(other)) => {
-            notes.add(format!("skipped a function of type {other}, which is not an FRF (type 4)"));
+            notes.add(format!("skipped a function of type {other}, which is not an FRF, a spectrum or a time record"));
             return Ok(None);
         }
         _ => return Err(record.error("record 6 does not start with the function type")),
-    }
-    match ends_by_columns(line).or_else(|| ends_by_words(line)) {
-        Some(ends) => Ok(Some(ends)),
+    };
+    match ends_by_columns(line).or_else(|| ends_by_bytes(line)).or_else(|| ends_by_words(line)) {
+        Some(ends) => Ok(Some((function_type, ends))),
         None => Err(record.error("record 6 does not give the response and reference nodes")),
     }
+}
+
+/// A program that pads by bytes leaves a name in UTF-8 too few characters.
+fn ends_by_bytes(line: &str) -> Option<Ends> {
+    let plain = |byte: u8| if byte.is_ascii() { char::from(byte) } else { '_' };
+    ends_by_columns(&line.bytes().map(plain).collect::<String>())
 }
 
 fn ends_by_columns(line: &str) -> Option<Ends> {
@@ -138,7 +174,10 @@ fn ends_by_words(line: &str) -> Option<Ends> {
     for name_length in (1..=longest_name).chain([0]) {
         let (name, rest) = front.split_at(name_length);
         let ([node, direction], reference_name) = rest.split_first_chunk()?;
-        if let Some(response) = read_end(&name.join(" "), node, direction) {
+        // A number that precedes the reference's name is the direction, so the name was longer.
+        let is_cut_short = matches!(reference_name, [first, _, ..] if first.parse::<i8>().is_ok());
+        if let Some(response) = read_end(&name.join(" "), node, direction).filter(|_| !is_cut_short)
+        {
             let reference =
                 read_end(&reference_name.join(" "), reference_node, reference_direction)?;
             return Some(Ends { response, reference });
@@ -170,7 +209,7 @@ fn read_layout(record: &mut Record) -> Result<Layout> {
     if abscissa_spacing == spacing::EVEN {
         let [minimum, increment] = record.reals()?;
         if points > 1 && increment <= 0.0 {
-            return Err(record.error("the frequency step is not positive"));
+            return Err(record.error("the step of the abscissa is not positive"));
         }
         even = Some(EvenSpacing { minimum, increment });
     }
@@ -187,7 +226,7 @@ impl Layout {
     }
 
     /// Of the point at `index`, from its numbers, in the file's units.
-    fn frequency_and_value(&self, index: usize, numbers: &[f64]) -> (f64, Complex64) {
+    fn abscissa_and_value(&self, index: usize, numbers: &[f64]) -> (f64, Complex64) {
         let (frequency, ordinate) = match self.even {
             Some(even) => (even.minimum + even.increment * index as f64, numbers),
             None => (numbers[0], &numbers[1..]),
@@ -201,11 +240,10 @@ fn text_numbers(record: &mut Record, layout: &Layout, notes: &mut Notes) -> Resu
     let mut numbers = Vec::new();
     while numbers.len() / layout.numbers_per_point() < layout.points {
         let word = record.word()?;
-        let not_finite = word.parse().is_ok_and(|value: f64| !value.is_finite());
-        numbers.push(if not_finite { f64::NAN } else { record.to_real(word)? });
+        numbers.push(word.parse().or_else(|_| record.to_real(word))?);
     }
     if !record.is_finished() {
-        notes.add("skipped values past an FRF's declared number of points");
+        notes.add("skipped values past a function's declared number of points");
     }
     Ok(numbers)
 }

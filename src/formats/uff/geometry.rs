@@ -7,6 +7,7 @@ use crate::error::{Error, Result};
 use crate::formats::frame::{self, Coordinates, Frame, GLOBAL_AXES, Vector, subtract};
 use crate::formats::measurements::Node;
 use crate::formats::notes::Notes;
+use crate::formats::reading::{FrameAxes, Positions};
 use std::collections::{BTreeMap, HashMap};
 
 /// A file may list its nodes in both single and double precision, so a node's positions may differ
@@ -19,6 +20,8 @@ pub(super) struct Geometry {
     nodes: Vec<UnplacedNode>,
     frames: HashMap<i64, Frame>,
     by_points: BTreeMap<i64, SystemByPoints>,
+    frame_axes: FrameAxes,
+    positions: Positions,
 }
 
 struct UnplacedNode {
@@ -65,6 +68,10 @@ fn read_coordinates(record: &mut Record) -> Result<Coordinates> {
 }
 
 impl Geometry {
+    pub(super) fn new(frame_axes: FrameAxes, positions: Positions) -> Self {
+        Self { frame_axes, positions, ..Self::default() }
+    }
+
     pub(super) fn read_nodes(&mut self, dataset: &Dataset, units_per_metre: f64) -> Result<()> {
         let mut record = dataset.record();
         while !record.is_finished() {
@@ -72,8 +79,10 @@ impl Geometry {
             let system = record.integer()?;
             let displacement_system = record.integer()?;
             let _colour: i64 = record.integer()?;
-            // 2411 gives positions in the part's system, whatever system it names.
-            let system = (dataset.number == dataset_number::NODES).then_some(system);
+            // By the standard, 2411 gives positions in the part's system, whatever system it names.
+            let is_local =
+                dataset.number == dataset_number::NODES || self.positions == Positions::Local;
+            let system = is_local.then_some(system);
             let point = Point { system, coordinates: record.reals()?, units_per_metre };
             self.nodes.push(UnplacedNode {
                 id,
@@ -123,6 +132,9 @@ impl Geometry {
             for axis in &mut axes {
                 *axis = frame::unit(record.reals()?)
                     .ok_or_else(|| record.error("an axis has no length"))?;
+            }
+            if self.frame_axes == FrameAxes::Columns {
+                axes = std::array::from_fn(|column| axes.map(|row| row[column]));
             }
             let origin = record.reals()?.map(|value| value / units_per_metre);
             self.frames.insert(id, Frame { coordinates, origin, axes });

@@ -1,4 +1,4 @@
-//! Universal files: geometry, modes and frequency response functions.
+//! Universal files: geometry, modes, frequency response functions, spectra and time records.
 
 mod axis;
 mod codes;
@@ -8,15 +8,18 @@ mod function;
 mod geometry;
 mod modes;
 mod record;
+mod signals;
 mod write;
 
 pub(crate) use write::write;
 
-use super::measurements::Measurements;
+use super::measurements::{Measurements, Node};
 use super::notes::Notes;
+use super::reading::{FrameAxes, Positions, Reading};
 use super::text;
 use crate::error::{Error, Result};
 use codes::dataset_number;
+use dataset::Dataset;
 use file_units::FileUnits;
 use geometry::Geometry;
 use std::borrow::Cow;
@@ -42,7 +45,7 @@ pub(super) fn recognise(bytes: &[u8]) -> bool {
     dataset::opens_in(&narrow(sample))
 }
 
-pub(super) fn parse(bytes: &[u8]) -> Result<Measurements> {
+pub(super) fn parse(bytes: &[u8], reading: &Reading) -> Result<Measurements> {
     let bytes = narrow(bytes);
     let mut notes = Notes::default();
     let datasets = dataset::split(&bytes, &mut notes)?;
@@ -52,25 +55,20 @@ pub(super) fn parse(bytes: &[u8]) -> Result<Measurements> {
     if units.is_none() {
         notes.add("no units (dataset 164): SI is assumed where no label says otherwise");
     }
-    let mut geometry = Geometry::default();
-    let mut frfs = Vec::new();
+    let mut functions = Vec::new();
+    // Those of geometry, each with the file's units in a metre.
+    let mut placing = Vec::new();
     for dataset in &datasets {
-        let units_per_metre = units.unwrap_or(FileUnits::SI).length;
         match dataset.number {
             dataset_number::UNITS => units = Some(FileUnits::read(dataset)?),
-            dataset_number::NODES | dataset_number::NODES_DOUBLE => {
-                geometry.read_nodes(dataset, units_per_metre)?
-            }
-            dataset_number::SYSTEMS_BY_POINTS => {
-                geometry.read_systems_by_points(dataset, units_per_metre)?
-            }
-            dataset_number::SYSTEMS_BY_MATRIX => {
-                geometry.read_systems_by_matrix(dataset, units_per_metre)?
+            dataset_number::NODES
+            | dataset_number::NODES_DOUBLE
+            | dataset_number::SYSTEMS_BY_POINTS
+            | dataset_number::SYSTEMS_BY_MATRIX => {
+                placing.push((dataset, units.unwrap_or(FileUnits::SI).length))
             }
             dataset_number::FUNCTION => {
-                if let Some(frf) = function::read(dataset, units, &mut notes)? {
-                    frfs.push(frf);
-                }
+                functions.extend(function::read(dataset, units, &mut notes)?)
             }
             // Modes need the nodes' axes, so they are read below.
             dataset_number::DATA_AT_NODES | dataset_number::ANALYSIS_DATA => {}
@@ -78,15 +76,52 @@ pub(super) fn parse(bytes: &[u8]) -> Result<Measurements> {
             other => notes.add(format!("skipped dataset {other}")),
         }
     }
-    let nodes = geometry.resolve(&mut notes)?;
-    let modes = modes::read_all(&datasets, &nodes, &mut notes)?;
-    let notes = notes.finish();
-    if nodes.is_empty() && modes.is_empty() && frfs.is_empty() {
-        let skipped = notes.iter().filter(|note| note.starts_with("skipped")).take(LISTED_SKIPS);
+    let mut found = signals::sort(functions, reading, &mut notes)?;
+    found.nodes = place_nodes(&placing, reading.frame_axes, reading.positions, &mut notes)?;
+    found.modes = modes::read_all(&datasets, &found.nodes, &mut notes)?;
+    let differs_with = |frame_axes, positions| {
+        place_nodes(&placing, frame_axes, positions, &mut Notes::default())
+            .is_ok_and(|own| own != found.nodes)
+    };
+    if reading.positions == Positions::Global && differs_with(reading.frame_axes, Positions::Local)
+    {
+        notes.add("dataset 2411 names local systems, but by the standard its positions are global; if they are local, as from SDynPy, set `positions = \"local\"` under `[measured]`");
+    }
+    found.depends_on_frames = [FrameAxes::Rows, FrameAxes::Columns].into_iter().any(|frame_axes| {
+        [Positions::Global, Positions::Local]
+            .into_iter()
+            .any(|positions| differs_with(frame_axes, positions))
+    });
+    let is_empty = found == Measurements::default();
+    found.notes = notes.finish();
+    if is_empty {
+        let skipped =
+            found.notes.iter().filter(|note| note.starts_with("skipped")).take(LISTED_SKIPS);
         let skipped: String = skipped.map(|note| format!(", {note}")).collect();
         return Err(Error::input(format!(
-            "found no nodes, modes or FRFs{skipped}; export datasets 15, 2411, 55, 2414 or 58"
+            "found no nodes, modes, FRFs or records{skipped}; export datasets 15, 2411, 55, 2414 or 58"
         )));
     }
-    Ok(Measurements { nodes, modes, frfs, notes })
+    Ok(found)
+}
+
+fn place_nodes(
+    datasets: &[(&Dataset, f64)],
+    frame_axes: FrameAxes,
+    positions: Positions,
+    notes: &mut Notes,
+) -> Result<Vec<Node>> {
+    let mut geometry = Geometry::new(frame_axes, positions);
+    for &(dataset, units_per_metre) in datasets {
+        match dataset.number {
+            dataset_number::SYSTEMS_BY_POINTS => {
+                geometry.read_systems_by_points(dataset, units_per_metre)?
+            }
+            dataset_number::SYSTEMS_BY_MATRIX => {
+                geometry.read_systems_by_matrix(dataset, units_per_metre)?
+            }
+            _ => geometry.read_nodes(dataset, units_per_metre)?,
+        }
+    }
+    geometry.resolve(notes)
 }

@@ -90,8 +90,11 @@ pub(super) fn read_all(
             continue;
         };
         let mut shape = read_translations(&mut record, &layout)?;
+        if layout.values_per_node == 1 {
+            notes.add("a mode has one value a node, which is taken to be along the node's z axis");
+        }
         if shape.iter().any(|(node, _)| local_axes.contains_key(node)) {
-            if dataset.number == DATA_AT_NODES {
+            if dataset.number == DATA_AT_NODES || layout.values_per_node == 1 {
                 notes.add("dataset 55 is taken to be in each node's displacement system");
                 rotate(&mut shape, &local_axes);
             } else {
@@ -133,10 +136,12 @@ fn read_layout(record: &mut Record) -> Result<Option<Layout>> {
     let value_type = record.integer()?;
     let values_per_node: i64 = record.integer()?;
     record.finish_line();
-    let is_mode = MODAL_ANALYSES.contains(&analysis)
-        && VECTOR_CHARACTERISTICS.contains(&data_characteristic)
-        && MOTIONS.contains(&result)
-        && matches!(values_per_node, 3 | 6);
+    let is_vector =
+        VECTOR_CHARACTERISTICS.contains(&data_characteristic) && matches!(values_per_node, 3 | 6);
+    let is_scalar = matches!(data_characteristic, characteristic::UNKNOWN | characteristic::SCALAR)
+        && values_per_node == 1;
+    let is_mode =
+        MODAL_ANALYSES.contains(&analysis) && MOTIONS.contains(&result) && (is_vector || is_scalar);
     Ok(is_mode.then_some(Layout {
         complex_eigenvalue: analysis != analysis_type::NORMAL_MODE,
         complex_values: matches!(value_type, data_type::COMPLEX_SINGLE | data_type::COMPLEX_DOUBLE),
@@ -204,7 +209,8 @@ fn read_translations(record: &mut Record, layout: &Layout) -> Result<Translation
             }
         }
         let [x, y, z, ..] = values;
-        shape.push((node, [x, y, z]));
+        // One value stands for the third axis, and the others, which are zero, were not measured.
+        shape.push((node, if layout.values_per_node == 1 { [y, z, x] } else { [x, y, z] }));
     }
     Ok(shape)
 }

@@ -8,6 +8,8 @@ use std::str::FromStr;
 /// The free text that datasets 55, 58 and 2414 carry.
 pub(super) const ID_LINES: usize = 5;
 
+const EXPONENT_DIGITS: usize = 2;
+
 pub(super) struct Record<'a> {
     lines: std::str::Lines<'a>,
     /// The unread part of the current line.
@@ -103,6 +105,13 @@ fn word_length(text: &str) -> usize {
             let after = text[index + 1..].trim_start_matches(|c: char| c.is_ascii_digit());
             if after.starts_with(['.', ',']) || !text[..index].contains('.') {
                 return index;
+            }
+        }
+        if character == '.' && text[..index].contains('.') {
+            // Fields that fill their widths touch. An exponent has two digits, or else three.
+            let digits = text[..index].bytes().rev().take_while(u8::is_ascii_digit).count();
+            if text[..index - digits].ends_with(['+', '-']) && digits >= EXPONENT_DIGITS {
+                return if digits == EXPONENT_DIGITS { index } else { index - 1 };
             }
         }
         previous = character;

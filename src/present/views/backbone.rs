@@ -3,9 +3,10 @@
 use super::{level_line, those};
 use crate::analysis::harmonic::backbone::BackbonePoint;
 use crate::error::Result;
+use crate::present::export::{self, Attachment};
 use crate::present::json;
 use crate::present::outcome::{Outcome, Traced, Wanted};
-use crate::present::panel::{Axis, Cell, Panel, Series, Stroke};
+use crate::present::panel::{Axis, Cell, Panel, Series, Stroke, Table};
 use crate::present::report::{Report, Reported};
 use crate::progress::Progress;
 use crate::session::schema::BackboneKind;
@@ -142,6 +143,26 @@ fn table(modes: &[Arc<NonlinearMode>]) -> Panel {
     Panel::table("Backbones", &columns, rows)
 }
 
+/// Frequency and damping in one table, as a test would give them.
+pub(crate) fn attachment(modes: Vec<Arc<NonlinearMode>>) -> Attachment {
+    let write = move || {
+        let mut rows = Vec::new();
+        for mode in &modes {
+            let name = format!("{}, mode {}", curve_name(mode, &modes), mode.job.mode);
+            rows.extend(mode.backbone.points.iter().map(|point| {
+                let values =
+                    [amplitude(mode, point), point.motion.frequency_hz, point.damping_ratio];
+                [Cell::text(&name)].into_iter().chain(values.map(Cell::exact)).collect()
+            }));
+        }
+        export::to_csv(&Table::new(
+            &["curve", "amplitude (m)", "frequency (Hz)", "damping ratio"],
+            rows,
+        ))
+    };
+    ("points.csv", Box::new(write))
+}
+
 fn to_json(mode: &NonlinearMode) -> Value {
     let reference = &mode.reference;
     let point = |point: &BackbonePoint| {
@@ -225,6 +246,7 @@ impl Traced for BackboneJob {
             }
         }
         outcome.panels.push(table(&shown));
+        outcome.attachments.push(attachment(shown));
         Ok(outcome)
     }
 }

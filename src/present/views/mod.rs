@@ -12,6 +12,7 @@ pub(crate) mod reduce;
 pub(crate) mod shape;
 pub(crate) mod spectra;
 pub(crate) mod sweep;
+pub(crate) mod test;
 pub(crate) mod time;
 pub(crate) mod verify;
 pub(crate) mod versions;

@@ -2,15 +2,17 @@
 
 use crate::analysis::reduction::Method;
 use crate::numerics::{Complex, vector};
+use crate::present::export::{self, Attachment};
 use crate::present::json::{self, magnitudes};
 use crate::present::number;
-use crate::present::panel::{Axis, Cell, Facts, Panel, Series, Stroke};
+use crate::present::panel::{Axis, Cell, Facts, Panel, Series, Stroke, Table};
 use crate::present::report::{Report, Reported};
 use crate::session::schema::LoadKind;
 use crate::study::transient::{Destination, INTEGRATIONS, LAST_PERIODS, Transient, TransientJob};
 use crate::system::Kinematic;
 use serde_json::{Value, json};
 use std::f64::consts::TAU;
+use std::sync::Arc;
 
 /// The harmonic balance is marked at this many instants of a period, both ends included.
 const BALANCE_MARKS: usize = 17;
@@ -30,7 +32,25 @@ fn titled(result: &Transient, what: &str) -> String {
     format!("{what}, {}, {load}{method}", job.law)
 }
 
-/// Of an impact or a history: the whole response.
+/// The record under its sensor's name, as a test would give it.
+pub(crate) fn attachments(result: &Arc<Transient>) -> Vec<Attachment> {
+    let result = result.clone();
+    let has_record = !result.history.record.is_empty();
+    let write = move || {
+        let rows = result
+            .history
+            .record
+            .iter()
+            .map(|own| [own.time, own.displacement].map(Cell::exact).into());
+        export::to_csv(&Table::new(
+            &["time (s)", &format!("{} (m)", result.sensors[result.sensor])],
+            rows,
+        ))
+    };
+    Vec::from_iter(has_record.then(|| ("record.csv", Box::new(write) as _)))
+}
+
+/// Of a ring-down, an impact or a history: the whole response.
 pub(crate) fn record(result: &Transient) -> Panel {
     let spots = result.history.record.iter().map(|sample| [sample.time, sample.displacement]);
     let title = titled(result, &format!("Response at sensor {}", result.sensors[result.sensor]));

@@ -3,6 +3,7 @@
 mod contact;
 mod damping;
 mod frf;
+mod identification;
 mod properties;
 mod structure;
 mod table;
@@ -10,6 +11,7 @@ mod table;
 pub(crate) use contact::*;
 pub(crate) use damping::*;
 pub(crate) use frf::*;
+pub(crate) use identification::*;
 pub(crate) use properties::*;
 pub(crate) use structure::*;
 pub(super) use table::{Checked, MOST_RIGID_BODY_MODES, require, within};
@@ -89,6 +91,10 @@ pub(crate) struct Schema {
     #[serde(default)]
     pub calibration: CalibrationTable,
     #[serde(default)]
+    pub tests: Vec<TestTable>,
+    #[serde(default)]
+    pub identification: IdentificationTable,
+    #[serde(default)]
     pub sweeps: SweepTable,
     #[serde(default)]
     pub frf: FrfTable,
@@ -101,6 +107,15 @@ pub(crate) struct Schema {
 }
 
 impl Schema {
+    pub fn is_built(&self) -> bool {
+        self.patches.len() + self.sections.len() + self.beams.len() + self.blocks.len() > 0
+    }
+
+    /// A session may hold only tests.
+    pub fn has_structure(&self) -> bool {
+        self.is_built() || self.deck.is_some() || self.matrices.is_some()
+    }
+
     pub fn has_geometry(&self) -> bool {
         self.matrices.is_none()
     }
@@ -152,6 +167,10 @@ impl Schema {
         self.spectra.check()?;
         self.measured.check()?;
         self.calibration.check()?;
+        for (index, test) in self.tests.iter().enumerate() {
+            test.check(&format!("tests.{index}"))?;
+        }
+        self.identification.check()?;
         self.sweeps.check()?;
         self.frf.check(self.sensors.len())?;
         self.check_levels()?;

@@ -2,6 +2,7 @@
 
 use super::structure::Position;
 use super::table::{Checked, MODE_NUMBERS, table, within};
+use crate::formats::reading::{FrameAxes, Positions, Reading};
 use crate::session::units::*;
 use crate::system::JointKind;
 use serde::{Deserialize, Serialize};
@@ -49,6 +50,11 @@ table!(MeasuredTable {
     /// Where the origin of the test's coordinates lies in the model's.
     origin: Position = Default::default(),
     axes: Option<[Direction; 2]> = None,
+    frame_axes: FrameAxes = FrameAxes::Rows,
+    positions: Positions = Positions::Global,
+    /// Whether a file that holds FRFs and no modes has modes fitted to them, and in which band.
+    from_frfs: bool = false,
+    band: Option<[Frequency; 2]> = None,
 });
 
 #[derive(Clone, Debug, PartialEq, Deserialize, Serialize)]
@@ -61,6 +67,10 @@ pub(crate) struct MeasuredMode {
 }
 
 impl MeasuredTable {
+    pub fn reading(&self) -> Reading {
+        Reading { frame_axes: self.frame_axes, positions: self.positions, ..Reading::default() }
+    }
+
     pub(super) fn check(&self) -> Checked {
         for (index, mode) in self.modes.iter().enumerate() {
             within(&format!("measured.modes.{index}.model_mode"), mode.model_mode, MODE_NUMBERS)?;

@@ -4,6 +4,7 @@ mod damping;
 mod instruments;
 mod joints;
 mod starter;
+mod test_files;
 
 pub(crate) use instruments::Site;
 pub(crate) use starter::{deck_table, starter_text};
@@ -52,12 +53,15 @@ impl Session {
         self.with_text(&self.edited(&edits)?.text.replace(ASSUMED, ""))
     }
 
-    /// The text for a copy in `folder`. A deck within that folder is named from there, so that
-    /// the two can move together; every other path is made absolute.
+    /// The text for a copy in `folder`. A deck or a test within that folder is named from there, so
+    /// that they can move together; every other path is made absolute.
     pub fn text_for_folder(&self, folder: &Path) -> Result<String> {
         let portable = self.with_text(&self.portable_text()?)?;
-        let Some(deck) = &portable.data.deck else { return Ok(portable.text) };
-        let file = super::quoted(&starter::path_from(folder, Path::new(&deck.file)));
-        Ok(portable.edited(&[("deck.file".into(), Some(file))])?.text)
+        let mut files = portable.data_files();
+        files.retain(|(key, _)| key == "deck.file" || key.starts_with("tests."));
+        let edit = |(key, file): (String, &String)| {
+            (key, Some(super::quoted(&starter::path_from(folder, Path::new(file)))))
+        };
+        Ok(portable.edited(&files.into_iter().map(edit).collect::<Vec<_>>())?.text)
     }
 }

@@ -165,7 +165,7 @@ impl Job for TransientJob {
     type Output = Transient;
 
     const KIND: &'static str = "transient";
-    const VERSION: u32 = 5;
+    const VERSION: u32 = 6;
 
     fn inputs(&self, study: &Study) -> Result<Key> {
         let data = &study.session.data;

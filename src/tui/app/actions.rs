@@ -117,6 +117,7 @@ impl App {
             Action::Pin => self.toggle_pin(),
             Action::CrossCheck => self.cross_check(),
             Action::SeekBranches => self.toggle_search(),
+            Action::Apply if self.page.identified.is_some() => self.apply_fit()?,
             Action::Apply => self.apply_calibration()?,
             Action::TakeDamping => self.toggle_measured_damping()?,
             Action::Undo => self.step_history(Step::Undo)?,
@@ -240,6 +241,18 @@ impl App {
             None => "the others keep their own".into(),
         };
         self.say(format!("each paired mode has its measured damping, and {others}; u undoes it"));
+        Ok(())
+    }
+
+    fn apply_fit(&mut self) -> Result<()> {
+        let Some(fit) = self.page.identified.clone() else { return Ok(()) };
+        self.workspace.edit(fit.applied_to(self.workspace.session())?)?;
+        self.selection.picks.insert(Pick::Law, fit.law.clone());
+        let what = if fit.is_oscillator { "oscillator is" } else { "values are" };
+        self.say(format!(
+            "the fitted {what} in the session, with `{}`; s saves it and u undoes it",
+            fit.law
+        ));
         Ok(())
     }
 

@@ -132,7 +132,10 @@ impl App {
                 return session.edited(&[(key.clone(), Some(tabs::AUTOMATIC.into()))]);
             }
             Target::ModalRatio(mode) => return session.with_modal_ratio(*mode, text),
-            Target::ListKey(key) => (std::slice::from_ref(key), parse_list(text)),
+            Target::Laws => (&["identification.laws".to_owned()][..], parse_list(text)),
+            Target::ListKey(key) | Target::Band(key) => {
+                (std::slice::from_ref(key), parse_list(text))
+            }
             Target::Formula { key, .. } => (std::slice::from_ref(key), text.into()),
             Target::Key(key) => (std::slice::from_ref(key), parse_value(text)),
             Target::Keys(keys) => (keys.as_slice(), parse_value(text)),

@@ -7,10 +7,10 @@ use crate::laws::trust;
 use crate::present::export;
 use crate::study::Reuse;
 use crate::tui::dialog::{Prompt, Purpose, Question};
-use crate::tui::page::Selection;
+use crate::tui::page::{Pick, Selection};
 use crate::tui::scheduler::Status;
 use crate::tui::tabs;
-use crate::tui::workspace::{Disk, Workspace};
+use crate::tui::workspace::{Disk, Step, Workspace};
 use crossterm::event::KeyCode;
 use std::path::{Path, PathBuf};
 
@@ -61,7 +61,7 @@ impl App {
         let hint = if self.workspace.is_dirty() {
             "The unsaved edits here come back when this session is opened again."
         } else {
-            "A session, a Nastran deck or the folder of a run."
+            "A session, a Nastran deck or the folder of a run; or a file from a test, which joins this session."
         };
         self.dialog = Some(Prompt::dialog("open", "", hint, Purpose::Open));
     }
@@ -71,12 +71,42 @@ impl App {
         let options = self.workspace.options.clone();
         let drafts = self.workspace.drafts.clone();
         let is_stored_only = options.reuse == Reuse::StoredOnly;
-        let (session, run) = crate::study::run::open(Some(path), is_stored_only)?;
+        let (session, run) = crate::study::run::open_or_take_test(Some(path), is_stored_only)?;
+        let is_test = session.path.is_none() && !session.data.has_structure();
+        if is_test && !self.workspace.session().is_untouched_example() {
+            return self.add_test(path);
+        }
         let text = session.text.clone();
         self.workspace = Workspace::open(session, &text, run, options, drafts)?;
         self.scheduler.clear();
         let pinned = std::mem::take(&mut self.selection.pinned);
         self.selection = Selection { pinned, ..Selection::default() };
+        self.tab = super::first_tab(&self.workspace).unwrap_or(self.tab);
+        Ok(())
+    }
+
+    /// A file that holds only modes goes to the calibration instead.
+    fn add_test(&mut self, path: &Path) -> Result<()> {
+        let before = self.workspace.session().clone();
+        self.workspace.edit(before.with_test(path)?)?;
+        let study = &self.workspace.study;
+        if study
+            .imports
+            .tests
+            .last()
+            .is_some_and(|file| !file.modes.is_empty() && file.frfs.is_empty())
+        {
+            self.workspace.step_history(Step::Undo)?;
+            self.workspace.edit(before.with_measured_file(path)?)?;
+            self.tab = tabs::CALIBRATION;
+        } else {
+            let tests = &study.session.data.tests;
+            let label = tests.last().map(|test| tabs::test::label(tests.len(), test.name()));
+            self.selection.picks.extend(label.map(|label| (Pick::Test, label)));
+            self.selection.picks.remove(&Pick::View(tabs::TEST));
+            self.tab = tabs::TEST;
+        }
+        self.say("the file is in the session; s saves that and u undoes it");
         Ok(())
     }
 

@@ -53,10 +53,10 @@ pub(super) enum Request {
 impl App {
     pub fn new(workspace: Workspace, look: Look, sender: Sender<Event>) -> Self {
         Self {
+            tab: first_tab(&workspace).unwrap_or(tabs::MODEL),
             workspace,
             scheduler: Scheduler::new(sender),
             look,
-            tab: 0,
             focused_fields: [0; tabs::COUNT],
             selection: Selection::default(),
             scroll: 0,
@@ -162,4 +162,9 @@ impl App {
     fn ask(&mut self, question: Question) {
         self.dialog = Some(Dialog::Question(question));
     }
+}
+
+/// The only tab that has anything to show, if there is no model.
+fn first_tab(workspace: &Workspace) -> Option<usize> {
+    (!workspace.session().data.has_structure()).then_some(tabs::TEST)
 }

@@ -11,7 +11,9 @@ use std::path::Path;
 use unicode_width::UnicodeWidthStr;
 
 /// A narrower window names only the open tab.
-const WIDTH_FOR_TAB_NAMES: usize = 68;
+const WIDTH_FOR_TAB_NAMES: usize = 76;
+/// And one that is narrower than this sets the names closer together.
+const WIDTH_FOR_GAPS: usize = 92;
 /// With fewer columns left of the tabs, the session's name loses its ending.
 const ROOM_FOR_ENDING: usize = 20;
 /// The columns that the program's name needs beside the session's.
@@ -25,15 +27,18 @@ pub(super) fn draw(app: &App, area: Rect, buffer: &mut Buffer) {
     let mut column = tabs_start;
     for (tab, label) in labels.iter().enumerate() {
         let style = if tab == app.tab { REVERSED } else { Style::new() };
-        column = put(buffer, area, [column, 0], label, style);
+        let end = put(buffer, area, [column, 0], label.trim_end(), style);
+        column = end + label.len() - label.trim_end().len();
     }
 }
 
 fn tab_label(app: &App, tab: usize, width: usize) -> String {
     let number = tab + 1;
     let name = tabs::ALL[tab].name;
+    let is_tight = (WIDTH_FOR_TAB_NAMES..WIDTH_FOR_GAPS).contains(&width);
     if tab == app.tab {
-        return format!("[{number} {name}]");
+        let gap = if is_tight { " " } else { "" };
+        return format!("[{number} {name}]{gap}");
     }
     let mark = match app.scheduler.status_of(tab) {
         Some(Status::Running(..)) => '*',
@@ -41,7 +46,9 @@ fn tab_label(app: &App, tab: usize, width: usize) -> String {
         Some(Status::Failed) => '!',
         _ => ' ',
     };
-    if width >= WIDTH_FOR_TAB_NAMES {
+    if is_tight {
+        format!("{number} {name}{mark}")
+    } else if width >= WIDTH_FOR_TAB_NAMES {
         format!(" {number} {name}{mark}")
     } else {
         format!(" {number}{mark}")
@@ -52,11 +59,12 @@ fn draw_title(app: &App, room: usize, area: Rect, buffer: &mut Buffer) {
     let path = Path::new(&app.workspace.session().name);
     let name = if room < ROOM_FOR_ENDING { path.file_stem() } else { path.file_name() };
     let name = name.unwrap_or_default().to_string_lossy();
-    let mut column = 1;
+    let margin = usize::from(room > name.width() + 2);
+    let mut column = margin;
     if room >= name.width() + ROOM_FOR_PROGRAM {
         column = put(buffer, area, [column, 0], "jointbench  ", BOLD);
     }
-    let limit = room.saturating_sub(2);
+    let limit = room.saturating_sub(1 + margin);
     let name_area = Rect { width: limit as u16, ..area };
     let end = put(buffer, name_area, [column, 0], &name, Style::new());
     if app.workspace.is_dirty() {

@@ -146,6 +146,9 @@ pub(super) fn build(builder: &mut Builder<'_>) {
             let jobs = BackboneJob::with_companions(study, backbone_jobs(builder, &choices));
             let modes = non_empty(builder.want_all("backbones", jobs, Launch::Now))?;
             warnings = BackboneJob::warnings(&modes);
+            if view == views[0] {
+                builder.page.attachments.push(backbone::attachment(modes.clone()));
+            }
             let quantity =
                 if view == "backbone" { Quantity::Frequency } else { Quantity::DampingRatio };
             Some(backbone::plot(&modes, quantity))
@@ -167,7 +170,7 @@ pub(super) fn build(builder: &mut Builder<'_>) {
         stability::describe(page, cursor, &branches.findings, views[0]);
     }
     let mapped = branches.cursor.as_ref().map(|cursor| (cursor.response.clone(), cursor.index));
-    page.attachments = files::of_responses(outline, exported, mapped);
+    page.attachments.extend(files::of_responses(outline, exported, mapped));
     page.attachments.extend(frf::stability::attachment(&branches.shown, &branches.findings));
     page.assessments = branches.findings.assessments;
     page.cursor = branches.cursor;

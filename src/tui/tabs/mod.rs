@@ -9,6 +9,7 @@ pub(super) mod model;
 mod reduce;
 mod spectra;
 mod stability;
+pub(super) mod test;
 mod time;
 
 use super::builder::Builder;
@@ -18,11 +19,13 @@ pub(super) struct Tab {
     pub build: fn(&mut Builder<'_>),
 }
 
-pub(super) const COUNT: usize = 7;
+pub(super) const COUNT: usize = 8;
 pub(super) const MODEL: usize = 0;
+pub(super) const CALIBRATION: usize = 2;
 pub(super) const JOINTS: usize = 3;
 pub(super) const FRF: usize = 4;
 pub(super) const TIME: usize = 5;
+pub(super) const TEST: usize = 7;
 pub(super) const ALL: [Tab; COUNT] = [
     Tab { name: "Model", build: model::build },
     Tab { name: "Spectra", build: spectra::build },
@@ -31,6 +34,7 @@ pub(super) const ALL: [Tab; COUNT] = [
     Tab { name: "FRF", build: |builder| nonlinear(builder, frf::build) },
     Tab { name: "Time", build: |builder| nonlinear(builder, time::build) },
     Tab { name: "Reduce", build: |builder| nonlinear(builder, reduce::build) },
+    Tab { name: "Test", build: test::build },
 ];
 
 /// The value of a number that the workbench chooses.

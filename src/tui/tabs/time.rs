@@ -55,7 +55,7 @@ pub(super) fn build(builder: &mut Builder<'_>) {
             "loop" => time::hysteresis(&result, choose_element(builder, &result)),
             "harmonics" => time::harmonics(&result),
             "energy" => time::energy(&result),
-            "record" if result.job.load.is_aperiodic() => time::record(&result),
+            "record" if !result.history.record.is_empty() => time::record(&result),
             "load" if result.job.load.is_aperiodic() => time::applied_load(&result),
             "section" if result.job.load == LoadKind::Sine => time::section(&result),
             "section" => Panel::text(
@@ -64,7 +64,7 @@ pub(super) fn build(builder: &mut Builder<'_>) {
             ),
             "record" | "load" => Panel::text(
                 "Record",
-                "This view belongs to an impact or a history. Set the load to one of those.",
+                "This view belongs to an impact or a history, and the record to a ring-down too. Set the load to one of those.",
             ),
             _ if result.job.load.is_free() => time::free_frequency(&result),
             _ => Panel::text(
@@ -73,6 +73,7 @@ pub(super) fn build(builder: &mut Builder<'_>) {
             ),
         })
     });
+    builder.page.attachments = time::attachments(&result);
     builder.page.facts.push(("Result", time::facts(&result)));
     builder.page.notes.clone_from(&result.history.warnings);
 }

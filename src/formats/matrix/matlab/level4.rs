@@ -4,6 +4,7 @@ use crate::error::Result;
 use crate::formats::matrix::binary::{BYTE_ORDERS, ByteOrder, Cursor, Numbers, Scalar, count};
 use crate::formats::matrix::builder::{Builder, check_room, damaged};
 use crate::formats::matrix::file::{COMPLEX, MatrixFile, Storage};
+use crate::formats::matrix::variables::{Values, Variable};
 
 /// By the tens of a variable's type.
 const SCALARS: [Scalar; 6] = [
@@ -57,17 +58,36 @@ pub(in crate::formats::matrix) fn recognise(bytes: &[u8]) -> bool {
     open(bytes).is_some()
 }
 
-pub(in crate::formats::matrix) fn parse(bytes: &[u8]) -> Result<MatrixFile> {
+/// Each variable's header, and its real and imaginary parts.
+fn arrays(bytes: &[u8]) -> Result<Vec<(Header<'_>, Numbers<'_>, Option<Numbers<'_>>)>> {
     let no_header = || damaged("the header of a variable is damaged");
     let mut cursor = open(bytes).ok_or_else(no_header)?;
-    let mut file = MatrixFile::new("MATLAB, level 4");
+    let mut arrays = Vec::new();
     while !cursor.rest.is_empty() {
-        let Header { name, scalar, class, rows, columns, is_complex } =
-            read_header(&mut cursor).ok_or_else(no_header)?;
-        let numbers = cursor.numbers(rows * columns, scalar)?;
-        if is_complex {
-            cursor.numbers(rows * columns, scalar)?;
-        }
+        let header = read_header(&mut cursor).ok_or_else(no_header)?;
+        let mut part = || cursor.numbers(header.rows * header.columns, header.scalar);
+        let real = part()?;
+        let imaginary = header.is_complex.then(part).transpose()?;
+        arrays.push((header, real, imaginary));
+    }
+    Ok(arrays)
+}
+
+pub(in crate::formats::matrix) fn variables(bytes: &[u8]) -> Result<Vec<Variable>> {
+    let mut variables = Vec::new();
+    for (header, real, imaginary) in
+        arrays(bytes)?.into_iter().filter(|(own, ..)| own.class == DENSE)
+    {
+        let size = [header.rows, header.columns];
+        let values = Values::numbers(size, real, imaginary)?;
+        variables.push(Variable { parent: String::new(), name: header.name.into(), size, values });
+    }
+    Ok(variables)
+}
+
+pub(in crate::formats::matrix) fn parse(bytes: &[u8]) -> Result<MatrixFile> {
+    let mut file = MatrixFile::new("MATLAB, level 4");
+    for (Header { name, class, rows, columns, is_complex, .. }, numbers, _) in arrays(bytes)? {
         if is_complex || (class == SPARSE && columns > SPARSE_COLUMNS) {
             file.add_unusable(Some(name), COMPLEX);
         } else if class == DENSE {

@@ -21,18 +21,20 @@ const COMPRESSED: usize = 15;
 
 // Classes of array, in the lowest byte of its flags.
 const CLASS_BITS: usize = 0xff;
-const STRUCTURE: usize = 2;
+pub(super) const CELL: usize = 1;
+pub(super) const STRUCTURE: usize = 2;
+pub(super) const CHARACTERS: usize = 4;
 const SPARSE: usize = 5;
-const DENSE: RangeInclusive<usize> = 6..=15;
+pub(super) const DENSE: RangeInclusive<usize> = 6..=15;
 const LOGICAL_FLAG: usize = 0x200;
 const COMPLEX_FLAG: usize = 0x800;
 
 /// Structures within structures are searched to this depth.
-const DEEPEST_FIELD: usize = 8;
+pub(super) const DEEPEST_FIELD: usize = 8;
 
-struct Element<'a> {
+pub(super) struct Element<'a> {
     kind: usize,
-    data: Cursor<'a>,
+    pub data: Cursor<'a>,
 }
 
 /// Past the header.
@@ -49,23 +51,31 @@ pub(in crate::formats::matrix) fn recognise(bytes: &[u8]) -> bool {
 }
 
 pub(in crate::formats::matrix) fn parse(bytes: &[u8]) -> Result<MatrixFile> {
-    let mut cursor = open(bytes).ok_or_else(|| damaged("the header is damaged"))?;
     let mut file = MatrixFile::new("MATLAB, level 5");
+    for_each_variable(bytes, |element| read_array(element, &[], &mut file))?;
+    Ok(file)
+}
+
+pub(super) fn for_each_variable(
+    bytes: &[u8],
+    mut read: impl FnMut(Element<'_>) -> Result<()>,
+) -> Result<()> {
+    let mut cursor = open(bytes).ok_or_else(|| damaged("the header is damaged"))?;
     let mut unpacker = Unpacker::new();
     while !cursor.rest.is_empty() {
         let element = next_element(&mut cursor)?;
         if element.kind == COMPRESSED {
             let unpacked = unpacker.unpack(ZlibDecoder::new(element.data.rest))?;
             let element = next_element(&mut Cursor { rest: &unpacked, order: cursor.order })?;
-            read_array(element, &[], &mut file)?;
+            read(element)?;
         } else {
-            read_array(element, &[], &mut file)?;
+            read(element)?;
         }
     }
-    Ok(file)
+    Ok(())
 }
 
-fn next_element<'a>(cursor: &mut Cursor<'a>) -> Result<Element<'a>> {
+pub(super) fn next_element<'a>(cursor: &mut Cursor<'a>) -> Result<Element<'a>> {
     let order = cursor.order;
     let tag = cursor.unsigned(4)?;
     // Up to four bytes of data may share eight with their length and type.
@@ -80,7 +90,7 @@ fn next_element<'a>(cursor: &mut Cursor<'a>) -> Result<Element<'a>> {
 }
 
 /// MATLAB stores an array in the smallest type that holds its values, whatever its class.
-fn next_numbers<'a>(cursor: &mut Cursor<'a>) -> Result<Numbers<'a>> {
+pub(super) fn next_numbers<'a>(cursor: &mut Cursor<'a>) -> Result<Numbers<'a>> {
     let Element { kind, data } = next_element(cursor)?;
     let scalar = match kind {
         1 => Scalar::Signed(1),
@@ -102,23 +112,46 @@ fn text(bytes: &[u8]) -> String {
     String::from_utf8_lossy(bytes.split(|&byte| byte == 0).next().unwrap_or(bytes)).into_owned()
 }
 
+/// What precedes the data of an array.
+pub(super) struct Header {
+    pub class: usize,
+    pub is_complex: bool,
+    pub size: Vec<usize>,
+    pub name: String,
+}
+
+impl Header {
+    /// With the data. `None` for an array that is empty or logical, or that is an object.
+    pub(super) fn read(element: Element<'_>) -> Result<Option<(Self, Cursor<'_>)>> {
+        let Element { kind, mut data } = element;
+        if kind != ARRAY {
+            return Err(damaged("a variable is of no known type"));
+        }
+        if data.rest.is_empty() {
+            return Ok(None);
+        }
+        let flags = next_element(&mut data)?.data.unsigned(4)?;
+        let class = flags & CLASS_BITS;
+        let is_known =
+            [CELL, STRUCTURE, CHARACTERS, SPARSE].contains(&class) || DENSE.contains(&class);
+        if !is_known || flags & LOGICAL_FLAG != 0 {
+            return Ok(None);
+        }
+        let size = next_numbers(&mut data)?.counts()?;
+        let name = text(next_element(&mut data)?.data.rest);
+        Ok(Some((Self { class, is_complex: flags & COMPLEX_FLAG != 0, size, name }, data)))
+    }
+}
+
 /// `path` is empty for a variable. A field has no name of its own, and this leads to it.
 fn read_array(element: Element, path: &[String], file: &mut MatrixFile) -> Result<()> {
-    let Element { kind, mut data } = element;
-    if kind != ARRAY {
-        return Err(damaged("a variable is of no known type"));
-    }
-    if data.rest.is_empty() {
+    let Some((Header { class, is_complex, size, name }, mut data)) = Header::read(element)? else {
+        return Ok(());
+    };
+    if class == CELL || class == CHARACTERS {
         return Ok(());
     }
-    let flags = next_element(&mut data)?.data.unsigned(4)?;
-    let class = flags & CLASS_BITS;
-    let may_hold_matrices = class == STRUCTURE || class == SPARSE || DENSE.contains(&class);
-    if !may_hold_matrices || flags & LOGICAL_FLAG != 0 {
-        return Ok(());
-    }
-    let size = next_numbers(&mut data)?.counts()?;
-    let own_name = [text(next_element(&mut data)?.data.rest)];
+    let own_name = [name];
     let path = if path.is_empty() { &own_name } else { path };
     let name = path.join(".");
     // MATLAB keeps the data of its objects in a variable without a name.
@@ -127,7 +160,7 @@ fn read_array(element: Element, path: &[String], file: &mut MatrixFile) -> Resul
         let is_searched = (rows, columns) == (1, 1) && path.len() <= DEEPEST_FIELD;
         return if is_searched { read_fields(data, path, file) } else { Ok(()) };
     }
-    if flags & COMPLEX_FLAG != 0 {
+    if is_complex {
         file.add_unusable(Some(&name), COMPLEX);
     } else if class == SPARSE {
         let row_of = next_numbers(&mut data)?.counts()?;
@@ -145,12 +178,15 @@ fn read_array(element: Element, path: &[String], file: &mut MatrixFile) -> Resul
     Ok(())
 }
 
-/// The names come first, padded to one length, and then an array for each.
+/// They come first, padded to one length, and then an array for each.
+pub(super) fn field_names(data: &mut Cursor<'_>) -> Result<Vec<String>> {
+    let name_length = next_element(data)?.data.unsigned(4)?;
+    Ok(next_element(data)?.data.rest.chunks_exact(name_length.max(1)).map(text).collect())
+}
+
 fn read_fields(mut data: Cursor, path: &[String], file: &mut MatrixFile) -> Result<()> {
-    let name_length = next_element(&mut data)?.data.unsigned(4)?;
-    let names = next_element(&mut data)?.data.rest;
-    for name in names.chunks_exact(name_length.max(1)) {
-        read_array(next_element(&mut data)?, &[path, &[text(name)]].concat(), file)?;
+    for name in field_names(&mut data)? {
+        read_array(next_element(&mut data)?, &[path, &[name]].concat(), file)?;
     }
     Ok(())
 }

@@ -4,3 +4,4 @@
 
 pub(super) mod level4;
 pub(super) mod level5;
+pub(super) mod variables;

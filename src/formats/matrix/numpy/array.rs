@@ -16,7 +16,8 @@ pub(super) struct Array<'a> {
 #[derive(Clone, Copy)]
 pub(super) enum Contents<'a> {
     Real(Numbers<'a>),
-    Complex,
+    /// The real and the imaginary parts in turn, if they are of a size that is read.
+    Complex(Option<Numbers<'a>>),
     Pickled,
     /// Such as text.
     Other(&'a [u8]),
@@ -51,7 +52,15 @@ impl<'a> Array<'a> {
                 }
                 Contents::Real(numbers)
             }
-            None if kind.starts_with('c') => Contents::Complex,
+            None if kind.starts_with('c') => {
+                let size = [("c8", 4), ("c16", 8)].into_iter().find(|(name, _)| *name == kind);
+                let Cursor { rest: bytes, order } = cursor;
+                Contents::Complex(size.map(|(_, size)| Numbers {
+                    bytes,
+                    scalar: Scalar::Float(size),
+                    order,
+                }))
+            }
             None if kind.starts_with('O') => Contents::Pickled,
             None => Contents::Other(cursor.rest),
         };

@@ -6,6 +6,7 @@ mod sparse;
 use super::binary::Unpacker;
 use super::builder::{Builder, damaged};
 use super::file::{COMPLEX, MatrixFile, Storage};
+use super::variables::{Values, Variable};
 use crate::error::Result;
 use array::{Array, Contents};
 use flate2::bufread::DeflateDecoder;
@@ -51,6 +52,41 @@ pub(super) fn parse(bytes: &[u8]) -> Result<MatrixFile> {
     Ok(file)
 }
 
+/// An array in a file of its own is called `data`.
+pub(super) fn variables(bytes: &[u8]) -> Result<Vec<Variable>> {
+    if bytes.starts_with(array::SIGNATURE) {
+        return Ok(Vec::from_iter(variable("data", bytes)?));
+    }
+    let members = unpack(bytes)?;
+    members.iter().filter_map(|(name, bytes)| variable(name, bytes).transpose()).collect()
+}
+
+fn variable(name: &str, bytes: &[u8]) -> Result<Option<Variable>> {
+    let array = Array::parse(bytes)?;
+    let size = match array.shape[..] {
+        [] => [1, 1],
+        [rows] => [rows, 1],
+        [rows, columns] if array.is_by_columns => [rows, columns],
+        // The samples run along the longer side, so the transpose serves as well.
+        [rows, columns] => [columns, rows],
+        _ => return Ok(None),
+    };
+    let values = match array.contents {
+        Contents::Real(numbers) => Values::numbers(size, numbers, None)?,
+        Contents::Complex(Some(parts))
+            if Some(parts.values().len()) == (size[0] * size[1]).checked_mul(2) =>
+        {
+            Values::Numbers {
+                real: parts.values().step_by(2).collect(),
+                imaginary: Some(parts.values().skip(1).step_by(2).collect()),
+            }
+        }
+        Contents::Other(text) => Values::Text(String::from_utf8_lossy(text).replace('\0', "")),
+        _ => Values::Unread,
+    };
+    Ok(Some(Variable { parent: String::new(), name: name.to_owned(), size, values }))
+}
+
 /// The name and the bytes of each array.
 fn unpack(bytes: &[u8]) -> Result<Vec<(String, Vec<u8>)>> {
     let unreadable = |error| damaged(&format!("the archive cannot be read ({error})"));
@@ -88,7 +124,7 @@ fn add_dense(name: Option<&str>, array: &Array, file: &mut MatrixFile) -> Result
             let transpose = Builder::by_columns(columns, rows, numbers.values())?;
             file.add(name, transpose.transposed(), Storage::Whole);
         }
-        Contents::Complex => file.add_unusable(name, COMPLEX),
+        Contents::Complex(_) => file.add_unusable(name, COMPLEX),
         Contents::Pickled => file.add_unusable(name, PICKLED),
         Contents::Other(_) => {}
     }

@@ -26,7 +26,7 @@ pub(super) fn recognise(arrays: &Arrays) -> bool {
 
 pub(super) fn read(arrays: &Arrays) -> Result<MatrixFile> {
     let mut file = MatrixFile::new("SciPy sparse matrix");
-    if matches!(find(arrays, "data")?.contents, Contents::Complex) {
+    if matches!(find(arrays, "data")?.contents, Contents::Complex(_)) {
         file.add_unusable(None, COMPLEX);
         return Ok(file);
     }
