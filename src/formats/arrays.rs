@@ -48,6 +48,7 @@ pub(super) fn are_measurements(variables: &[Variable]) -> bool {
 pub(super) fn parse(variables: Vec<Variable>, reading: &Reading) -> Result<Measurements> {
     let names: Vec<String> = variables.iter().flat_map(names_for_renaming).collect();
     reading.check_names(&names)?;
+    let variable_names: Vec<String> = variables.iter().map(|own| own.name.clone()).collect();
     let mut notes = Notes::default();
     let mut found = Measurements::default();
     let mut tables: Vec<Sheet> = Vec::new();
@@ -63,7 +64,7 @@ pub(super) fn parse(variables: Vec<Variable>, reading: &Reading) -> Result<Measu
         }
     }
     if found.records.is_empty() && tables.is_empty() {
-        return Err(nothing_recognised(&names));
+        return Err(nothing_recognised(&variable_names));
     }
     if found.records.is_empty() {
         let text = as_text(&tables, &mut notes)?;
@@ -174,11 +175,7 @@ fn heading_of(variable: &Variable, index: usize, reading: &Reading) -> String {
     reading.heading(&column_name(variable, index), None).map_or_else(numbered, str::to_owned)
 }
 
-fn read_records(
-    sheet: Sheet,
-    rate: Option<f64>,
-    notes: &mut Notes,
-) -> Result<Vec<Record>> {
+fn read_records(sheet: Sheet, rate: Option<f64>, notes: &mut Notes) -> Result<Vec<Record>> {
     let mut columns = Vec::new();
     for Column { heading, real, imaginary } in sheet.columns {
         let bad = real.iter().position(|value| value.is_nan() || value.abs() > LARGEST);

@@ -66,6 +66,8 @@ pub(crate) struct Frf {
     pub frequencies_hz: Vec<f64>,
     /// The quantity per force, in SI.
     pub values: Vec<Complex64>,
+    /// False if the file gives only magnitudes.
+    pub has_phase: bool,
 }
 
 impl Measurements {
@@ -84,11 +86,6 @@ pub(super) fn local_axes(nodes: &[Node]) -> HashMap<u64, Axes> {
 }
 
 impl Frf {
-    /// Real values that are never negative are magnitudes.
-    pub(crate) fn has_phase(&self) -> bool {
-        self.values.iter().any(|value| value.im != 0.0 || value.re < 0.0)
-    }
-
     /// Frequencies in Hz with displacements per force, for motion as exp(iωt).
     /// `None` if the quantity is unknown. A velocity or acceleration loses its point at 0 Hz.
     pub(crate) fn receptance(&self) -> Option<Vec<(f64, Complex64)>> {
@@ -139,4 +136,9 @@ impl fmt::Display for NodeDirection {
             None => write!(out, "{}", self.node),
         }
     }
+}
+
+/// Real values that are never negative are magnitudes.
+pub(super) fn show_a_phase(values: &[Complex64]) -> bool {
+    values.iter().any(|value| value.im != 0.0 || value.re < 0.0)
 }

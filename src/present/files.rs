@@ -78,6 +78,7 @@ fn functions(outline: &Outline, name: &str, curve: &LinearCurve) -> Vec<Frf> {
         quantity: Quantity::Displacement,
         frequencies_hz: curve.frequencies_hz.clone(),
         values: curve.receptances.iter().map(|values| values[sensor]).collect(),
+        has_phase: true,
     };
     (0..curve.receptances.first().map_or(0, Vec::len)).map(function).collect()
 }

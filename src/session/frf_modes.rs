@@ -25,9 +25,8 @@ pub(crate) fn fit(
     progress: &Progress,
 ) -> Result<FrfModes> {
     let Some(first) = file.frfs.first() else { return Ok(FrfModes::default()) };
-    let is_alike = |frf: &&Frf| {
-        frf.frequencies_hz == first.frequencies_hz && frf.has_phase() == first.has_phase()
-    };
+    let is_alike =
+        |frf: &&Frf| frf.frequencies_hz == first.frequencies_hz && frf.has_phase == first.has_phase;
     let frfs: Vec<&Frf> = file.frfs.iter().filter(is_alike).collect();
     let mut warnings = Vec::new();
     if frfs.len() < file.frfs.len() {
@@ -46,12 +45,12 @@ pub(crate) fn fit(
     let values = Mat::from_fn(lines.len(), frfs.len(), |row, column| {
         let receptance =
             frfs[column].values[lines[row]] / frfs[column].quantity.factor(frequencies_hz[row]);
-        if first.has_phase() { receptance } else { receptance.norm().into() }
+        if first.has_phase { receptance } else { receptance.norm().into() }
     });
     let fitted = Receptances {
         frequencies_hz: &frequencies_hz,
         values: &values,
-        has_phase: first.has_phase(),
+        has_phase: first.has_phase,
     }
     .modes(progress)?;
     if fitted.is_empty() {
@@ -59,7 +58,7 @@ pub(crate) fn fit(
             "no mode could be fitted to the FRFs; each needs its peak within the band, and some twenty lines around it",
         ));
     }
-    if !first.has_phase() {
+    if !first.has_phase {
         warnings.push(
             "the FRFs have no phase, so each peak is fitted by itself and there are no shapes"
                 .into(),
@@ -72,7 +71,7 @@ pub(crate) fn fit(
         frequency_hz: own.frequency_hz,
         damping_ratio: Some(own.damping_ratio),
         model_mode: None,
-        shape: (first.has_phase() && frfs.len() > 1).then(|| shape(file, &frfs, &own.residues)),
+        shape: (first.has_phase && frfs.len() > 1).then(|| shape(file, &frfs, &own.residues)),
     };
     Ok(FrfModes { modes: fitted.iter().map(mode).collect(), warnings })
 }

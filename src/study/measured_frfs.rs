@@ -82,7 +82,7 @@ impl Study {
                 Ok(placed) => {
                     notes.extend(placed.note.map(note));
                     notes.extend(
-                        (!frf.has_phase())
+                        (!frf.has_phase)
                             .then(|| note("has no phase, so only its magnitude means anything")),
                     );
                     curves.push(MeasuredCurve {

@@ -58,10 +58,10 @@ impl Filter {
         duration: f64,
     ) -> (Self, Vec<Peak>) {
         let decay_time = radians(mode.half_width).recip();
-        let longest = (LONGEST_FOR_NEIGHBOUR * decay_time).min(LONGEST_IN_RECORD * duration);
+        let longest = Self::longest(mode, duration);
         let for_band = 2.0 * HALF_GAIN_OFFSET / radians(band[1] - band[0]);
         let mut width = for_band.min(LONGEST_FOR_BAND * decay_time).min(longest);
-        width = width.max(Self::shortest(mode));
+        width = width.max(STOP_OFFSET / radians(mode.frequency_hz));
         let mut unfiltered = Vec::new();
         for &other in neighbours {
             match width_to_shut_out(other, mode) {
@@ -72,8 +72,9 @@ impl Filter {
         (Self { centre: radians(mode.frequency_hz), width }, unfiltered)
     }
 
-    fn shortest(mode: Peak) -> f64 {
-        STOP_OFFSET / radians(mode.frequency_hz)
+    /// τ
+    pub fn longest(mode: Peak, duration: f64) -> f64 {
+        (LONGEST_FOR_NEIGHBOUR / radians(mode.half_width)).min(LONGEST_IN_RECORD * duration)
     }
 
     /// Of a motion exp((iω₀ + `exponent`) t).

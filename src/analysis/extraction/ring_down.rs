@@ -23,8 +23,12 @@ const PLATEAU_LENGTH: usize = 3;
 /// Points lie at this many amplitudes, evenly in the logarithm.
 const LEVELS: usize = 48;
 const FEWEST_POINTS: usize = 3;
-/// A point is kept if its error is within this many times the wanted one, or the best point's.
-const COARSEST: f64 = 2.0;
+/// A point is kept if its error from noise is within this many times the wanted one, or if it is among
+/// the best, of which one point in so many always is.
+const NOISIEST: f64 = 2.0;
+const ALWAYS_KEPT: usize = 3;
+/// With a sharp bend of the backbone in it, the error may be this many times the wanted or the least one.
+const COARSEST: f64 = 20.0;
 /// And never with a larger relative error of damping, or where the filter passes less.
 const LARGEST_DAMPING_ERROR: f64 = 0.25;
 const LEAST_GAIN: f64 = 0.8;
@@ -34,6 +38,11 @@ const RIPPLE: f64 = 0.01;
 const TURNS_OF_BEATING: usize = 3;
 const TURN_SHARE: f64 = 0.1;
 const TURN_ERRORS: f64 = 5.0;
+/// While the ripple is above this, the filter is made this many times narrower. That costs more of the
+/// start, so it must leave less than this share of the ripple.
+const CLEAN_RIPPLE: f64 = 0.002;
+const NARROWING: f64 = 1.5;
+const RIPPLE_LEFT: f64 = 0.5;
 
 pub(crate) struct RingDown {
     /// In rising amplitude.
@@ -66,14 +75,27 @@ pub(crate) fn backbone(
         let (least, _) = Filter::design(mode, [0.0, f64::INFINITY], &others, signal.duration());
         envelope = Filter { width: moved.width.max(least.width), ..moved }.apply(signal);
     }
-    let mut warnings = neighbour_warnings(mode, band, &others, &unfiltered);
-    let decay = Decay::new(&envelope, free_part(&envelope, &mut warnings));
-    let mut estimates = Vec::new();
-    for centre in centres(&decay.amplitudes) {
-        progress.check()?;
-        estimates.extend(decay.estimate(centre));
+    let mut best = Pass::over(envelope, progress)?;
+    let mut filter = best.envelope.filter;
+    let was_beating = best.beating().is_some();
+    // A neighbour may be too weak for a peak of its own.
+    while best.disturbance() > CLEAN_RIPPLE
+        && NARROWING * filter.width <= Filter::longest(mode, signal.duration())
+    {
+        filter.width *= NARROWING;
+        let narrower = Pass::over(filter.apply(signal), progress)?;
+        if narrower.disturbance() < RIPPLE_LEFT * best.disturbance()
+            && narrower.estimates.len() >= FEWEST_POINTS
+        {
+            best = narrower;
+        }
     }
-    warnings.extend(beating_warning(&estimates));
+    let mut warnings = neighbour_warnings(band, &others, &unfiltered);
+    let cured = was_beating.then(|| {
+        "the filter is narrowed, to shut out a neighbouring mode that beat with it".to_owned()
+    });
+    warnings.extend(best.beating().or(cured.filter(|_| warnings.is_empty())));
+    let Pass { envelope, estimates, .. } = best;
     let mut points = precise_points(estimates);
     if points.len() < FEWEST_POINTS {
         let cause = warnings.last().map_or(String::new(), |warning| format!(" ({warning})"));
@@ -82,6 +104,7 @@ pub(crate) fn backbone(
             mode.frequency_hz
         )));
     }
+    let of_mode = |warning: &String| format!("at {:.2} Hz, {warning}", mode.frequency_hz);
     points.sort_by(|a, b| a.amplitude.total_cmp(&b.amplitude));
     let magnitudes =
         envelope.values.iter().enumerate().map(|(index, own)| [envelope.time(index), own.norm()]);
@@ -90,16 +113,65 @@ pub(crate) fn backbone(
         envelope: magnitudes.collect(),
         noise: envelope.noise,
         passband: envelope.filter.band(),
-        warnings,
+        warnings: warnings.iter().map(of_mode).collect(),
     })
 }
 
-fn neighbour_warnings(
-    mode: Peak,
-    [low, high]: [f64; 2],
-    others: &[Peak],
-    unfiltered: &[Peak],
-) -> Vec<String> {
+/// What one filter makes of the record.
+struct Pass {
+    envelope: Envelope,
+    estimates: Vec<Estimate>,
+    /// When the envelope grows again, if it does.
+    regrowth: Option<f64>,
+}
+
+impl Pass {
+    fn over(envelope: Envelope, progress: &Progress) -> Result<Self> {
+        let (values, regrowth) = free_part(&envelope);
+        let decay = Decay::new(&envelope, values);
+        let mut estimates = Vec::new();
+        for centre in centres(&decay.amplitudes) {
+            progress.check()?;
+            estimates.extend(decay.estimate(centre));
+        }
+        Ok(Self { envelope, estimates, regrowth })
+    }
+
+    fn ripple(&self) -> f64 {
+        vector::median(&mut self.estimates.iter().map(|own| own.ripple).collect::<Vec<_>>())
+    }
+
+    /// An envelope that grows again ripples by as much as it grows.
+    fn disturbance(&self) -> f64 {
+        self.ripple() + self.regrowth.map_or(0.0, |_| REGROWTH - 1.0)
+    }
+
+    fn beating(&self) -> Option<String> {
+        let points: Vec<MeasuredPoint> = self.estimates.iter().map(|own| own.point).collect();
+        let ratios: Vec<f64> = points.iter().filter_map(|own| own.damping_ratio).collect();
+        let threshold = |a: usize, b: usize| {
+            let error = points[a].damping_error.hypot(points[b].damping_error);
+            (TURN_SHARE * ratios[a].abs()).max(TURN_ERRORS * error)
+        };
+        let sign = match self.regrowth {
+            Some(time) => {
+                format!("the envelope rises again after {time:.3} s, and the rest is left out")
+            }
+            None if self.ripple() > RIPPLE => {
+                format!("the envelope ripples by {:.1} %", 100.0 * self.ripple())
+            }
+            None if turns(&ratios, threshold).len() >= TURNS_OF_BEATING => {
+                "the damping swings up and down".into()
+            }
+            None => return None,
+        };
+        Some(format!(
+            "{sign}; that looks like beating with a neighbouring mode, so try a channel at that mode's node"
+        ))
+    }
+}
+
+fn neighbour_warnings([low, high]: [f64; 2], others: &[Peak], unfiltered: &[Peak]) -> Vec<String> {
     let warning = |other: &Peak| {
         let is_left = unfiltered.iter().any(|own| own.frequency_hz == other.frequency_hz);
         let outcome = match is_left {
@@ -109,20 +181,17 @@ fn neighbour_warnings(
             }
             false => return None,
         };
-        Some(format!(
-            "beside the mode at {:.2} Hz, a neighbouring mode at {:.2} Hz {outcome}",
-            mode.frequency_hz, other.frequency_hz
-        ))
+        Some(format!("a neighbouring mode at {:.2} Hz {outcome}", other.frequency_hz))
     };
     others.iter().filter_map(warning).collect()
 }
 
-/// After any driving, and before the noise or another hit.
-fn free_part(envelope: &Envelope, warnings: &mut Vec<String>) -> Range<usize> {
+/// After any driving, and before the noise or a new growth, whose time is returned too.
+fn free_part(envelope: &Envelope) -> (Range<usize>, Option<f64>) {
     let amplitudes: Vec<f64> = envelope.values.iter().map(|value| value.norm()).collect();
     let filter_end = (envelope.filter.end() / envelope.interval).ceil() as usize;
     let top = vector::argmax(amplitudes.iter().copied());
-    let Some(&greatest) = amplitudes.get(top) else { return 0..0 };
+    let Some(&greatest) = amplitudes.get(top) else { return (0..0, None) };
     let margin = ABOVE_THE_NOISE * envelope.noise;
     let falls_by = |share: f64| {
         top + amplitudes[top..]
@@ -140,20 +209,19 @@ fn free_part(envelope: &Envelope, warnings: &mut Vec<String>) -> Range<usize> {
     let mut lowest = first;
     for (index, &amplitude) in amplitudes.iter().enumerate().skip(first) {
         if amplitude <= floor {
-            return first..index;
+            return (first..index, None);
         }
         if amplitude > REGROWTH * amplitudes[lowest] + 2.0 * margin {
-            warnings.push(format!(
-                "the envelope rises again after {:.3} s, from beating with a neighbouring mode or from another hit; the rest is left out",
-                envelope.time(lowest)
-            ));
-            return first..lowest.saturating_sub(filter_end).max(first);
+            return (
+                first..lowest.saturating_sub(filter_end).max(first),
+                Some(envelope.time(lowest)),
+            );
         }
         if amplitude < amplitudes[lowest] {
             lowest = index;
         }
     }
-    first..amplitudes.len()
+    (first..amplitudes.len(), None)
 }
 
 /// Where the envelope first falls to each level.
@@ -177,25 +245,11 @@ fn precise_points(mut estimates: Vec<Estimate>) -> Vec<MeasuredPoint> {
                 .is_some_and(|ratio| point.damping_error < LARGEST_DAMPING_ERROR * ratio)
     });
     let [finest, _] = vector::span(estimates.iter().map(|own| own.coarseness));
-    estimates.retain(|own| own.coarseness <= COARSEST * finest.max(1.0));
+    let mut noisinesses: Vec<f64> = estimates.iter().map(|own| own.noisiness).collect();
+    noisinesses.sort_by(f64::total_cmp);
+    let noisiest =
+        noisinesses.get(noisinesses.len() / ALWAYS_KEPT).map_or(NOISIEST, |own| own.max(NOISIEST));
+    estimates
+        .retain(|own| own.noisiness <= noisiest && own.coarseness <= COARSEST * finest.max(1.0));
     estimates.into_iter().map(|own| own.point).collect()
-}
-
-fn beating_warning(estimates: &[Estimate]) -> Option<String> {
-    let ratios: Vec<f64> = estimates.iter().filter_map(|own| own.point.damping_ratio).collect();
-    let threshold = |a: usize, b: usize| {
-        let error = estimates[a].point.damping_error.hypot(estimates[b].point.damping_error);
-        (TURN_SHARE * ratios[a].abs()).max(TURN_ERRORS * error)
-    };
-    let ripple = vector::median(&mut estimates.iter().map(|own| own.ripple).collect::<Vec<_>>());
-    let sign = if ripple > RIPPLE {
-        format!("the envelope ripples by {:.1} %", 100.0 * ripple)
-    } else if turns(&ratios, threshold).len() >= TURNS_OF_BEATING {
-        "the damping swings up and down".into()
-    } else {
-        return None;
-    };
-    Some(format!(
-        "{sign}, which looks like beating with a neighbouring mode; try a narrower band, or a channel at that mode's node"
-    ))
 }

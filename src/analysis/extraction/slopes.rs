@@ -7,7 +7,7 @@
 
 use super::MeasuredPoint;
 use super::demodulation::Envelope;
-use crate::numerics::{Complex, hertz, regression};
+use crate::numerics::{Complex, TINY, hertz, regression};
 use faer::Mat;
 
 const TERMS: usize = 4;
@@ -21,7 +21,10 @@ const WANTED_IN_FREQUENCY: f64 = 1.5e-5;
 /// A longer window's slope must lie within this many standard errors of the shorter one's.
 const CONSISTENCY: f64 = 2.5;
 /// The greatest fall of ln A across a window.
-const WIDEST_FALL: f64 = 1.8;
+const WIDEST_FALL: f64 = 1.6;
+/// Near an end a window stops at this many times the way to that end. A cubic that is read far from
+/// its middle is biased by more than its error shows.
+const LOPSIDEDNESS: f64 = 1.5;
 
 /// The part of an envelope that decays freely above the noise.
 pub(super) struct Decay<'a> {
@@ -34,8 +37,9 @@ pub(super) struct Decay<'a> {
 #[derive(Clone, Copy)]
 pub(super) struct Estimate {
     pub point: MeasuredPoint,
-    /// The standard error over the wanted one.
+    /// The standard error over the wanted one, and the same for the noise alone.
     pub coarseness: f64,
+    pub noisiness: f64,
     /// Of the filter, at this frequency.
     pub gain: f64,
     /// The RMS of what neither the cubic nor the noise explains, over the amplitude.
@@ -67,11 +71,14 @@ impl<'a> Decay<'a> {
         let count = self.amplitudes.len();
         let mut best: Option<Estimate> = None;
         let mut shorter: Option<Estimate> = None;
+        let nearer_end = centre.min(count - 1 - centre) + SHORTEST_WINDOW;
         let mut reach = SHORTEST_WINDOW;
         loop {
             let window = centre.saturating_sub(reach)..count.min(centre + reach + 1);
             let fall = self.logarithms[window.start].re - self.logarithms[window.end - 1].re;
-            let is_last = window.len() == count || fall > WIDEST_FALL;
+            let is_last = window.len() == count
+                || fall > WIDEST_FALL
+                || reach as f64 > LOPSIDEDNESS * nearer_end as f64;
             if let Some(estimate) = self.fit(centre, window, reach) {
                 let has_drifted = |own: Estimate| {
                     (own.slope - estimate.slope).norm() > CONSISTENCY * own.slope_error
@@ -130,6 +137,8 @@ impl<'a> Decay<'a> {
         };
         let wanted = (WANTED_IN_DAMPING * slope.re.abs()).min(WANTED_IN_FREQUENCY * omega);
         let ripple = (misfit / count as f64 - 4.0 * noise * noise).max(0.0).sqrt() / amplitude;
-        Some(Estimate { point, coarseness: slope_error / wanted, gain, ripple, slope, slope_error })
+        let coarseness = slope_error / wanted;
+        let noisiness = coarseness * noise / variance.sqrt().max(TINY);
+        Some(Estimate { point, coarseness, noisiness, gain, ripple, slope, slope_error })
     }
 }

@@ -11,7 +11,7 @@ use faer::Mat;
 /// Of the residuals. No model is closer to a structure than this, however well it fits.
 const LEAST_SCATTER: f64 = 0.02;
 /// A direction is not fixed if the data leave it this share of the error that the bounds alone would.
-const UNFIXED_SHARE: f64 = 0.3;
+const UNFIXED_SHARE: f64 = 0.4;
 /// An unknown with a smaller share in such a direction is not named.
 const LEAST_NAMED_SHARE: f64 = 0.25;
 

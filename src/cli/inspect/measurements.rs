@@ -162,7 +162,7 @@ fn frf_document(frf: &Frf) -> Value {
            "response": frf.response,
            "reference": frf.reference,
            "quantity": frf.quantity,
-    "has_phase": frf.has_phase(),
+    "has_phase": frf.has_phase,
            "points": frf.values.len(),
            "from_hz": frf.frequencies_hz.first(),
            "to_hz": frf.frequencies_hz.last(),

@@ -4,7 +4,7 @@ use super::rows::Row;
 use super::series::Series;
 use super::table::Table;
 use crate::error::Result;
-use crate::formats::measurements::{Frf, NodeDirection, Quantity};
+use crate::formats::measurements::{Frf, NodeDirection, Quantity, show_a_phase};
 use crate::formats::notes::{Notes, quote};
 
 pub(super) fn read(table: &Table, series: &[Series], notes: &mut Notes) -> Result<Vec<Frf>> {
@@ -56,9 +56,10 @@ fn read_frf(
         reference: NodeDirection::from_name(reference),
         quantity,
         frequencies_hz,
+        has_phase: series.is_pair() || show_a_phase(&values),
         values,
     };
-    if !frf.has_phase() && !series.is_pair() {
+    if !frf.has_phase {
         notes.add("an FRF has magnitudes only: its phase is not known");
     }
     Ok(frf)

@@ -100,7 +100,9 @@ impl Column {
             let inner = inner.trim_start_matches('(');
             part = found;
             name = "";
-            if !inner.is_empty() && !inner.contains(['/', '[']) && !is_unit(inner) {
+            let is_set_apart = found == Part::Magnitude || spelled.contains(" (");
+            let is_a_unit = is_unit(inner) || (is_set_apart && units::is_known(inner));
+            if !inner.is_empty() && !inner.contains(['/', '[']) && !is_a_unit {
                 name = inner;
                 unit = rest;
             }

@@ -272,6 +272,6 @@ fn a_file_that_is_not_read_is_called_by_its_format() {
     }
     assert_refused(
         modal_test::parse(&fixture("small/KM.mat"), &Default::default()),
-        "a MATLAB file; save",
+        "among `K`, `M`; name them",
     );
 }

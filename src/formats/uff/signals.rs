@@ -3,7 +3,7 @@
 use super::codes::function_type::{FREQUENCY_RESPONSE, TIME_RESPONSE};
 use super::function::Function;
 use crate::error::{Error, Result};
-use crate::formats::measurements::{Frf, Measurements};
+use crate::formats::measurements::{Frf, Measurements, show_a_phase};
 use crate::formats::notes::{Notes, quote};
 use crate::formats::reading::{Reading, SKIP};
 use crate::formats::signals::{Clock, Measurand, Record, SteppedSine};
@@ -106,8 +106,9 @@ fn frf(function: Function, unit: &str, notes: &mut Notes) -> Result<Frf> {
         _ => units::response(unit).ok_or_else(|| unusable(unit, "(g/N)"))?,
     };
     let (frequencies_hz, values) = against_frequency(&function, scale, notes);
+    let has_phase = function.is_complex() || show_a_phase(&values);
     let Function { name, response, reference, .. } = function;
-    Ok(Frf { name, response, reference, quantity, frequencies_hz, values })
+    Ok(Frf { name, response, reference, quantity, frequencies_hz, values, has_phase })
 }
 
 fn record(function: Function, unit: &str, notes: &mut Notes) -> Result<Record> {
@@ -154,7 +155,7 @@ fn stepped_sines(spectra: &[Spectrum], frfs: &[Frf], notes: &mut Notes) -> Vec<S
         measurand: Measurand::Motion(frf.quantity),
         frequencies_hz: frf.frequencies_hz.clone(),
         values: frf.values.clone(),
-        has_phase: frf.has_phase(),
+        has_phase: frf.has_phase,
     };
     let are_ratios = responses.is_empty() && !forces.is_empty();
     let ratios: Vec<Spectrum> = frfs.iter().filter(|_| are_ratios).map(of_frf).collect();

@@ -46,7 +46,7 @@ fn at_constant_force(frf: &Frf, force: f64) -> SteppedSine {
         frequencies_hz: frf.frequencies_hz.clone(),
         forces: Some(vec![force.into(); frf.values.len()]),
         responses: frf.values.iter().map(|value| value * force).collect(),
-        has_phase: frf.has_phase(),
+        has_phase: frf.has_phase,
     }
 }
 
@@ -115,7 +115,7 @@ fn of_frfs(test: &Test<'_>, extraction: &mut Extraction) -> Result<()> {
         [test.choose_channel(frfs.iter().map(|own| own.name.clone()).collect(), 0, extraction)?];
     extraction.kind = TestKind::Frf;
     extraction.quantity = frf.quantity;
-    extraction.has_phase = frf.has_phase();
+    extraction.has_phase = frf.has_phase;
     extraction.spectrum =
         thinned(frf.values.len(), |line| [frf.frequencies_hz[line], frf.values[line].norm()]);
     let point = |(&frequency_hz, value): (&f64, &Complex)| SinePoint {

@@ -81,6 +81,14 @@ pub(super) fn judge(result: &mut Identified, truncation: Option<f64>) {
     result.warnings.splice(..0, warnings);
 }
 
+fn three_digits(value: f64) -> String {
+    let text = format!("{value:.2e}");
+    text.parse::<f64>()
+        .ok()
+        .filter(|own| (0.01..1e4).contains(own))
+        .map_or(text, |own| own.to_string())
+}
+
 fn listed(names: &[String]) -> String {
     names.iter().map(|name| format!("`{name}`")).collect::<Vec<_>>().join(", ")
 }
@@ -105,8 +113,8 @@ fn misses(comparison: &Comparison, law: &str) -> Vec<String> {
             model[lowest].zip(model[model.len() - 1]).map_or(0.0, |(low, top)| top[0] - low[0]);
         if model_rise < rise / 2.0 {
             misses.push(format!(
-                "`{law}` {verb} {file}: the measured frequency rises again above {:.3e} {}, by {rise:.3} Hz, which no softening law does; fit below that with `amplitudes`, or add a hardening term",
-                points[lowest].amplitude,
+                "`{law}` {verb} {file}: the measured frequency rises again above {} {}, by {rise:.3} Hz, which no softening law does; fit below that with `amplitudes`, or add a hardening term",
+                three_digits(points[lowest].amplitude),
                 comparison.quantity.unit()
             ));
         }
