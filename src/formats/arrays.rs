@@ -172,7 +172,7 @@ fn heading_of(variable: &Variable, index: usize, reading: &Reading) -> String {
         Label { name, unit } if unit.is_empty() => format!("{name} {}", index + 1),
         Label { name, unit } => format!("{name} {} ({unit})", index + 1),
     };
-    reading.heading(&column_name(variable, index), None).map_or_else(numbered, str::to_owned)
+    reading.heading(&column_name(variable, index), Some(index)).map_or_else(numbered, str::to_owned)
 }
 
 fn read_records(sheet: Sheet, rate: Option<f64>, notes: &mut Notes) -> Result<Vec<Record>> {

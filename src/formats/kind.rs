@@ -29,8 +29,6 @@ pub(crate) fn identify(path: impl AsRef<Path>) -> Result<Kind> {
     // A superelement's punch file lists its boundary grids, so grids alone decide last.
     let kind = if text.lines().any(occurs_only_in_decks) {
         Kind::Deck
-    } else if csv::holds_records(&text) {
-        Kind::Measurements
     } else if matrix::recognise(&text) {
         Kind::Matrices
     } else if text.lines().any(|line| is_card(line, "GRID")) {

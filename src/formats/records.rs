@@ -79,12 +79,13 @@ pub(super) fn from_columns(
         if values.len() < 2 {
             return Err(Error::input("a record needs two samples at least; add more"));
         }
-        let label = Label::of(&heading);
-        let (measurand, scale) = measurand_of(&label, &heading, notes);
+        let mut label = Label::of(&heading);
+        if label.name.is_empty() {
+            label.name = format!("channel {}", records.len() + 1);
+        }
+        let (measurand, scale) = measurand_of(&label, notes);
         values.iter_mut().for_each(|value| *value *= scale);
-        let numbered = || format!("channel {}", records.len() + 1);
-        let name = if label.name.is_empty() { numbered() } else { label.name };
-        records.push(clock.record(name, measurand, values));
+        records.push(clock.record(label.name, measurand, values));
     }
     if records.is_empty() {
         return Err(Error::input(
@@ -117,14 +118,14 @@ fn clock_of(heading: &str, mut times: Vec<f64>, notes: &mut Notes) -> Result<Clo
 }
 
 /// With the factor to SI.
-fn measurand_of(label: &Label, heading: &str, notes: &mut Notes) -> (Measurand, f64) {
+fn measurand_of(label: &Label, notes: &mut Notes) -> (Measurand, f64) {
     if let Some((quantity, scale)) = units::motion(&label.unit) {
         return (Measurand::Motion(quantity), scale);
     }
     if let Some(scale) = units::force(&label.unit) {
         return (Measurand::Force, scale);
     }
-    notes.add(units::unscaled_note(heading, &label.unit));
+    notes.add(units::unscaled_note(&label.name, &label.unit));
     let is_force = units::names_force(&label.name);
     (if is_force { Measurand::Force } else { Measurand::Motion(Quantity::Unknown) }, 1.0)
 }

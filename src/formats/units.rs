@@ -61,14 +61,13 @@ impl Label {
         let cuts = heading.rmatch_indices([' ', '_', ',', '/']).map(|(at, _)| at + 1);
         let starts: Vec<usize> = cuts.chain([0]).take(MOST_UNIT_WORDS).collect();
         for &start in starts.iter().rev() {
-            let unit = heading[start..].replace("_per_", "/").replace('_', "/");
-            // A bare `n` counts the rows, and a number before a unit is a channel's.
-            if is_known(&unit)
-                && heading != "n"
-                && !unit.contains(' ')
-                && !unit.starts_with(char::is_numeric)
-            {
-                return label(heading[..start].trim_end_matches('/'), &unit);
+            let name = heading[..start].trim_end_matches('/');
+            let unit = heading[start..].replace("_per_", "/").replace(['_', ' '], "/");
+            // A bare `n` counts the rows, and `force in N` is not in inches.
+            let is_preposition = heading[start..].starts_with("in")
+                && (names_force(name) || name.to_lowercase().starts_with("time"));
+            if is_known(&unit) && heading != "n" && !is_preposition {
+                return label(name, &unit);
             }
         }
         label(heading, "")
@@ -82,7 +81,13 @@ pub(super) fn is_known(unit: &str) -> bool {
 }
 
 pub(super) fn is_uncalibrated(unit: &str) -> bool {
-    simplify(unit).split('/').any(|part| UNCALIBRATED.contains(&part))
+    let unit = simplify(unit);
+    let is_raw = |part: &str| UNCALIBRATED.contains(&part);
+    let is_unit = |part: &str| is_raw(part) || force(part).is_some() || motion(part).is_some();
+    match unit.rsplit_once('/') {
+        Some((over, under)) => is_unit(over) && is_unit(under) && (is_raw(over) || is_raw(under)),
+        None => is_raw(&unit),
+    }
 }
 
 pub(super) fn names_force(name: &str) -> bool {
@@ -132,7 +137,11 @@ pub(super) fn frequency(label: &str) -> Option<f64> {
 
 /// Seconds in one of this unit.
 pub(super) fn time(label: &str) -> Option<f64> {
-    match simplify(&label.to_lowercase().replace("seconds", "s").replace("secs", "s")).as_str() {
+    match simplify(
+        &label.to_lowercase().replace("seconds", "s").replace("second", "s").replace("secs", "s"),
+    )
+    .as_str()
+    {
         "s" => Some(1.0),
         "ms" => Some(1e-3),
         "us" => Some(1e-6),

@@ -13,6 +13,9 @@ const EVEN_SHARE: f64 = 0.5;
 /// Two panels go side by side in an area with more than this many columns to a row.
 const WIDE_ASPECT: u16 = 4;
 
+/// In fewer rows two plots get equal shares, or the lower one could not be read.
+const SHORTEST_UNEVEN: usize = 28;
+
 /// How many panels fit beside the main one.
 pub(super) fn companions(window: Rect) -> usize {
     match (window.width, window.height) {
@@ -61,6 +64,7 @@ fn stacked(area: Rect, upper: &[Panel], lower: &[Panel]) -> [Rect; 2] {
     let top = match (needed_height(upper, area.width), needed_height(lower, area.width)) {
         (Some(top), _) => top.min(most_for_tables),
         (None, Some(bottom)) => usual.max(height.saturating_sub(bottom)),
+        (None, None) if height < SHORTEST_UNEVEN => height / 2,
         (None, None) => usual,
     };
     Layout::vertical([Constraint::Length(top as u16), Constraint::Fill(1)]).areas(area)

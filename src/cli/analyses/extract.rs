@@ -50,7 +50,7 @@ impl Runnable for Arguments {
                 if all.len() > 1 { format!("{}: {text}", own.file) } else { text.clone() }
             };
             own.notes.iter().for_each(|note| console.note("note", &named(note)));
-            outcome.warnings.extend(own.failure.iter().chain(&own.warnings).map(named));
+            outcome.warnings.extend(own.warnings(usize::MAX).map(named));
             outcome.panels.extend(extraction::panels(own, table.band_hz()));
         }
         if let ([only], Some(failure)) = (&all[..], &first.failure) {

@@ -23,7 +23,7 @@ pub(super) fn read(table: &Table, series: &[Series], notes: &mut Notes) -> Resul
             notes.extend(series.unknown_unit_note());
         }
         for (run, rows) in table.labelled_runs() {
-            frfs.push(read_frf(table, series, &run, rows, notes)?);
+            frfs.push(read_frf(table, series, &run, &rows, notes)?);
         }
     }
     Ok(frfs)
@@ -33,7 +33,7 @@ fn read_frf(
     table: &Table,
     series: &Series,
     run: &str,
-    rows: &[Row],
+    rows: &[&Row],
     notes: &mut Notes,
 ) -> Result<Frf> {
     let (quantity, scale) = series.quantity.unwrap_or((Quantity::Unknown, 1.0));

@@ -8,6 +8,8 @@ use std::cmp::Reverse;
 
 /// How many rows of titles may precede the numbers.
 pub(super) const TITLE_SEARCH: usize = 200;
+/// A column is one of numbers if it has one in every so many rows.
+const ROWS_PER_NUMBER: usize = 4;
 pub(super) const SPACES: u8 = b' ';
 
 /// Without the empty cells at the end of a row, or between columns that spaces set apart.
@@ -71,7 +73,24 @@ impl Layout {
             let titles = numeric.iter().position(is_data)?;
             let data_rows = numeric.iter().filter(|own| is_data(own)).count();
             let width = rows[last].cells.len();
-            let rank = (Reverse(data_rows), width - columns.len());
+            // A faulty cell in the last row must not hide its column.
+            let is_numeric = |column: &usize| {
+                let filled = numeric[titles..].iter().filter(|own| own.contains(column)).count();
+                ROWS_PER_NUMBER * filled >= data_rows
+            };
+            let widest = numeric[titles..]
+                .iter()
+                .filter_map(|own| own.last())
+                .max()
+                .map_or(0, |last| last + 1);
+            let other_cells = width - columns.len();
+            let columns: Vec<usize> = (0..widest)
+                .filter(|own| {
+                    columns.contains(own) || (data_rows > ROWS_PER_NUMBER && is_numeric(own))
+                })
+                .collect();
+            let width = columns.last().map_or(width, |last| width.max(last + 1));
+            let rank = (Reverse(data_rows), other_cells);
             Some((rank, Self { delimiter, titles, columns, width }))
         };
         let candidates = DELIMITERS.into_iter().chain([SPACES]).filter_map(with);

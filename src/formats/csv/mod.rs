@@ -16,6 +16,7 @@ mod series;
 mod sines;
 pub(super) mod square;
 mod table;
+mod titles;
 mod write;
 
 pub(super) use samples::is_against_time;
@@ -52,14 +53,9 @@ pub(super) fn parse(text: &str, reading: &Reading) -> Result<Measurements> {
     Ok(found)
 }
 
-/// Whether the text is a table against time, by its headings.
-pub(super) fn holds_records(text: &str) -> bool {
-    Samples::find(text, &Reading::default()).is_some()
-}
-
 /// Whether it has the header of any table of measurements.
 pub(super) fn holds_measurements(text: &str) -> bool {
-    holds_records(text) || square::names_a_frequency(text)
+    Samples::find(text, &Reading::default()).is_some() || square::names_a_frequency(text)
 }
 
 pub(super) fn names_frequency(heading: &str) -> bool {

@@ -4,22 +4,17 @@ use super::cell::{Decimals, is_number};
 use super::heading::{Column, Role};
 use super::layout::{self, Layout, SPACES, TITLE_SEARCH};
 use super::rows::Row;
+use super::titles::{HEADING_ROWS, Titles, gives_a_rate, rate_in_line};
 use crate::error::{Error, Result};
-use crate::formats::notes::Notes;
+use crate::formats::notes::{Notes, quote};
 use crate::formats::number::LARGEST;
 use crate::formats::reading::{Reading, SKIP};
 use crate::formats::records::{self, names_time};
 use crate::formats::signals::Record;
-use crate::formats::units::{self, Label};
 use rayon::prelude::*;
 
 /// The text is cut into pieces of about this many bytes, which threads share.
 const PIECE: usize = 1 << 22;
-/// The rows above the numbers that may make up the headings: names, units and kinds.
-const HEADING_ROWS: usize = 3;
-/// How a row of a vendor's preamble starts that has an entry for each channel.
-const NAME_KEYS: [&str; 4] = ["name", "channel name", "channel", "point id"];
-const UNIT_KEYS: [&str; 6] = ["unit", "units", "eu", "y axis unit", "y_unit_label", "y unit"];
 
 /// A table that has been recognised, and not yet read.
 pub(super) struct Samples<'a> {
@@ -57,16 +52,18 @@ impl<'a> Samples<'a> {
         let first_line = first_rows.first()?.line;
         let preamble = &text[..text.split_inclusive('\n').take(first_line - 1).map(str::len).sum()];
         if layout.delimiter == SPACES {
-            for (row, line) in titles.iter_mut().filter_map(|row| {
-                let line = preamble.lines().nth(row.line - 1)?;
-                Some((row, line))
-            }) {
-                let line = line.trim_start().trim_start_matches(['#', '%']);
-                row.cells = layout::split_at_blanks(line, layout.width);
+            for row in &mut titles {
+                let line = preamble.lines().nth(row.line - 1).unwrap_or("");
+                row.cells = layout::split_at_blanks(
+                    line.trim_start().trim_start_matches(['#', '%']),
+                    layout.width,
+                );
             }
             titles.retain(|row| !row.cells.is_empty());
         }
-        let own_headings = headings_of(&titles, &layout);
+        let above = Titles::new(&titles, &layout);
+        let own_headings: Vec<String> =
+            (0..layout.width).map(|column| above.heading(column)).collect();
         let renamed = reading.renamed(&own_headings);
         let headings: Vec<String> =
             layout.columns.iter().map(|&own| renamed[own].clone()).collect();
@@ -103,11 +100,17 @@ impl<'a> Samples<'a> {
         if self.own_headings.first().is_some_and(|first| first == "series") {
             super::exported::check_record(&self.own_headings, self.data)?;
         }
-        if let Some(last) =
-            self.titles.last().filter(|row| rate_in_line(&row.cells.join(" ")).is_none())
-        {
+        if let Some(last) = self.titles.last().filter(|row| !gives_a_rate(row)) {
             self.layout.check_last_title(last)?;
         }
+        let of_words = self.own_headings.iter().enumerate().filter(|(index, own)| {
+            !(self.layout.columns.contains(index) || own.is_empty() || *own == "series")
+        });
+        notes.extend(
+            of_words.map(|(_, own)| {
+                format!("skipped the column {}, which holds no numbers", quote(own))
+            }),
+        );
         let pieces = self.pieces();
         let parsed: Vec<_> = pieces.par_iter().map(|piece| self.read_piece(piece)).collect();
         let mut columns = vec![Vec::new(); self.headings.len()];
@@ -193,79 +196,4 @@ impl<'a> Samples<'a> {
         };
         self.layout.columns.iter().zip(&self.headings).map(value).collect()
     }
-}
-
-/// For every column: its name and its unit, from whichever rows give them.
-fn headings_of(titles: &[Row], layout: &Layout) -> Vec<String> {
-    let spans_the_table = |row: &&Row| {
-        let filled = layout.columns.iter().filter(|&&own| !layout::heading(row, own).is_empty());
-        filled.count() >= layout.columns.len().min(2)
-            && rate_in_line(&row.cells.join(" ")).is_none()
-    };
-    let is_keyed = |row: &Row, keys: &[&str]| {
-        keys.contains(&layout::heading(row, 0).to_lowercase().trim_end_matches(':'))
-    };
-    let is_entry = |row: &&Row| {
-        !row.cells[0].ends_with(':') && !row.cells[1..].iter().all(|own| is_number(own))
-            || row.cells.len() == 1
-    };
-    let nearest: Vec<&Row> = titles
-        .iter()
-        .rev()
-        .take(HEADING_ROWS)
-        .take_while(spans_the_table)
-        .filter(is_entry)
-        .collect();
-    let heading = |column: usize| {
-        let keyed = |keys| {
-            let row = titles.iter().rfind(|row| is_keyed(row, keys)).filter(|_| column > 0)?;
-            Some(layout::heading(row, column)).filter(|cell| !cell.is_empty())
-        };
-        let cells = || nearest.iter().map(|row| layout::heading(row, column));
-        let labels = || cells().map(Label::of);
-        // A bare word below a name is its unit, even one that is not known.
-        let has_units = nearest.first().is_some_and(|row| {
-            nearest.len() > 1
-                && row
-                    .cells
-                    .iter()
-                    .map(|own| Label::of(own))
-                    .any(|own| own.name.is_empty() && !own.unit.is_empty())
-        });
-        let of_unit_row = || {
-            cells()
-                .next()
-                .filter(|_| has_units)
-                .map(|cell| cell.trim_matches(['(', ')', '[', ']']).to_owned())
-        };
-        let unit = of_unit_row()
-            .filter(|unit| !unit.is_empty())
-            .or_else(|| labels().map(|own| own.unit).find(|unit| !unit.is_empty()))
-            .or_else(|| keyed(&UNIT_KEYS).map(str::to_owned));
-        let own_name =
-            labels().skip(usize::from(has_units)).map(|own| own.name).find(|own| !own.is_empty());
-        let name = keyed(&NAME_KEYS).map(str::to_owned).or(own_name).unwrap_or_default();
-        match unit {
-            Some(unit) => format!("{name} ({unit})").trim().to_owned(),
-            None => name,
-        }
-    };
-    (0..layout.width).map(heading).collect()
-}
-
-/// From a line such as `Sample rate: 3.2 kHz` or `dt (s),0.001`.
-fn rate_in_line(line: &str) -> Option<f64> {
-    let (name, rest) = line.split_at(line.find(|own: char| own.is_ascii_digit())?);
-    let Label { name, unit } = Label::of(name.trim_end_matches([' ', '\t', ':', '=', ',', ';']));
-    let end = rest.find(|own: char| !own.is_ascii_digit() && !".,eE+-".contains(own));
-    let (digits, after) = rest.split_at(end.unwrap_or(rest.len()));
-    // A comma is a decimal mark only if it is the one mark.
-    let digits = digits.trim_end_matches(',');
-    let value = match digits.matches(['.', ',']).count() {
-        1 => digits.replace(',', "."),
-        _ => digits.split(',').next()?.to_owned(),
-    };
-    let after = after.trim_matches([' ', '\t', ',', ';']);
-    let is_unit = units::frequency(after).or(units::time(after)).is_some();
-    records::sample_rate(&name, value.parse().ok()?, if is_unit { after } else { &unit })
 }

@@ -56,7 +56,7 @@ pub(super) fn read(
 
 fn read_run(
     table: &Table,
-    rows: &[Row],
+    rows: &[&Row],
     response: &Series,
     force: Option<&Series>,
     notes: &mut Notes,

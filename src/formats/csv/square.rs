@@ -6,7 +6,7 @@ use crate::error::{Error, Result};
 use crate::formats::number::LARGEST;
 
 /// How many rows of titles and comments may precede the numbers.
-const MOST_TITLES: usize = 200;
+pub(in crate::formats) const MOST_TITLES: usize = 200;
 
 pub(in crate::formats) struct Square {
     pub rows: Vec<Vec<f64>>,

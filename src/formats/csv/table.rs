@@ -9,11 +9,15 @@ use crate::formats::notes::{Notes, quote};
 use crate::formats::reading::Reading;
 use crate::limits;
 use num_complex::Complex64;
+use std::collections::HashMap;
 
 /// A cell is held as a string, which may be many times as long as its text.
 const BYTES_PER_CHARACTER: f64 = 20.0;
 /// Without a column for it, a run ends where the frequency jumps back by this many steps.
 const STEPS_OF_A_NEW_RUN: f64 = 3.0;
+
+/// With its label.
+pub(super) type Run<'a> = (String, Vec<&'a Row>);
 
 pub(super) struct Table {
     pub header_line: usize,
@@ -75,27 +79,28 @@ impl Table {
         self.rows.iter().map(|row| self.frequency_hz(row)).collect()
     }
 
-    /// The rows that follow each other under one label of the run. With no such column, all.
-    pub(super) fn labelled_runs(&self) -> Vec<(String, &[Row])> {
+    /// The rows under each label of the run, in the order of their first rows. With no such column, all.
+    pub(super) fn labelled_runs(&self) -> Vec<Run<'_>> {
         let columns =
             || (0..self.columns.len()).filter(|&index| self.columns[index].role == Role::Run);
-        let label =
-            |row: &Row| columns().filter_map(|own| row.cell(own)).collect::<Vec<_>>().join(" ");
-        let mut runs = Vec::new();
-        let mut rest = &self.rows[..];
-        while let Some(first) = rest.first() {
-            let name = label(first);
+        let mut runs: Vec<Run<'_>> = Vec::new();
+        let mut places = HashMap::new();
+        let mut place = 0;
+        for row in &self.rows {
+            let words = columns().filter_map(|own| row.cell(own)).flat_map(str::split_whitespace);
+            let label = words.collect::<Vec<_>>().join(" ");
             // A label may stand only in the first row of its run.
-            let length =
-                rest.iter().map(label).take_while(|own| *own == name || own.is_empty()).count();
-            runs.push((name, &rest[..length]));
-            rest = &rest[length..];
+            if !label.is_empty() || runs.is_empty() {
+                place = *places.entry(label.clone()).or_insert(runs.len());
+                runs.extend((place == runs.len()).then(|| (label, Vec::new())));
+            }
+            runs[place].1.push(row);
         }
         runs
     }
 
     /// The same, also cut wherever the frequency starts again, and numbered if they have no labels.
-    pub(super) fn runs(&self) -> Result<Vec<(String, &[Row])>> {
+    pub(super) fn runs(&self) -> Result<Vec<Run<'_>>> {
         let labelled = self.labelled_runs();
         if labelled.len() > 1 {
             return Ok(labelled);
@@ -111,7 +116,7 @@ impl Table {
         }
         starts.push(self.rows.len());
         let run = |(number, ends): (usize, &[usize])| {
-            (format!("run {number}"), &self.rows[ends[0]..ends[1]])
+            (format!("run {number}"), self.rows[ends[0]..ends[1]].iter().collect())
         };
         Ok((1..).zip(starts.windows(2)).map(run).collect())
     }

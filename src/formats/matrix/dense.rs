@@ -43,7 +43,10 @@ fn most_cells(text: &str) -> f64 {
         |line: &str| line.split_whitespace().count() + line.matches([',', ';', '|', '\t']).count();
     let mut widest = 0;
     let mut total = 0;
-    for cells in text.lines().map(cells_in) {
+    for (row, cells) in text.lines().map(cells_in).filter(|&cells| cells > 0).enumerate() {
+        if row > widest + square::MOST_TITLES {
+            break;
+        }
         widest = cells.max(widest);
         total += cells;
     }

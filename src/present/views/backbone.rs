@@ -12,6 +12,7 @@ use crate::progress::Progress;
 use crate::session::schema::BackboneKind;
 use crate::study::Study;
 use crate::study::backbone::{BACKBONES, BackboneJob, NonlinearMode};
+use crate::study::extraction::SYNTHETIC;
 use crate::system::Kinematic;
 use serde_json::{Value, json};
 use std::sync::Arc;
@@ -148,7 +149,12 @@ pub(crate) fn attachment(modes: Vec<Arc<NonlinearMode>>) -> Attachment {
     let write = move || {
         let mut rows = Vec::new();
         for mode in &modes {
-            let name = format!("{}, mode {}", curve_name(mode, &modes), mode.job.mode);
+            let name = format!(
+                "{SYNTHETIC}{}, mode {} at {}",
+                curve_name(mode, &modes),
+                mode.job.mode,
+                mode.reference.sensor_name()
+            );
             rows.extend(mode.backbone.points.iter().map(|point| {
                 let values =
                     [amplitude(mode, point), point.motion.frequency_hz, point.damping_ratio];

@@ -8,6 +8,7 @@ use crate::present::number;
 use crate::present::panel::{Axis, Cell, Facts, Panel, Series, Stroke, Table};
 use crate::present::report::{Report, Reported};
 use crate::session::schema::LoadKind;
+use crate::study::extraction::SYNTHETIC;
 use crate::study::transient::{Destination, INTEGRATIONS, LAST_PERIODS, Transient, TransientJob};
 use crate::system::Kinematic;
 use serde_json::{Value, json};
@@ -43,7 +44,7 @@ pub(crate) fn attachments(result: &Arc<Transient>) -> Vec<Attachment> {
             .iter()
             .map(|own| [own.time, own.displacement].map(Cell::exact).into());
         export::to_csv(&Table::new(
-            &["time (s)", &format!("{} (m)", result.sensors[result.sensor])],
+            &["time (s)", &format!("{SYNTHETIC}{} (m)", result.sensors[result.sensor])],
             rows,
         ))
     };

@@ -15,6 +15,8 @@ use crate::progress::Progress;
 use crate::session::schema::TestTable;
 use serde::{Deserialize, Serialize};
 
+/// Starts the name of a channel that was computed, as those of this program's own exports are.
+pub(crate) const SYNTHETIC: &str = "synthetic ";
 /// A curve that is kept only to be looked at has up to twice this many points.
 const DRAWN_POINTS: usize = 1_500;
 
@@ -81,6 +83,7 @@ pub(crate) struct MeasuredBackbone {
     pub noise: Option<f64>,
     /// Of stepped sines, at the channel.
     pub modal_mass: Option<f64>,
+    pub warnings: Vec<String>,
 }
 
 pub(crate) const EXTRACTIONS: Step<ExtractionJob> = Step {
@@ -90,6 +93,14 @@ pub(crate) const EXTRACTIONS: Step<ExtractionJob> = Step {
 
 impl Planned for ExtractionJob {
     const STAGE: Stage = Stage { name: "extraction", turn: 0, steps: &[&EXTRACTIONS] };
+}
+
+impl Extraction {
+    /// Its own, and those of its first so many `backbones`. The gravest come first.
+    pub fn warnings(&self, backbones: usize) -> impl Iterator<Item = &String> {
+        let of_backbones = self.backbones.iter().take(backbones).flat_map(|own| &own.warnings);
+        self.failure.iter().chain(of_backbones).chain(&self.warnings)
+    }
 }
 
 impl ExtractionJob {
@@ -180,6 +191,9 @@ impl Test<'_> {
         usual: usize,
         extraction: &mut Extraction,
     ) -> Result<usize> {
+        extraction.is_synthetic |= channels.iter().any(|name| name.starts_with(SYNTHETIC));
+        let channels: Vec<String> =
+            channels.iter().map(|name| name.trim_start_matches(SYNTHETIC).into()).collect();
         let chosen = match &self.table.channel {
             None => usual,
             Some(given) => {

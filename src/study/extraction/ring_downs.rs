@@ -82,13 +82,13 @@ pub(super) fn extract(test: &Test<'_>, extraction: &mut Extraction) -> Result<()
         let band = test.table.band_hz().unwrap_or_else(|| own_band(&mode, &peaks));
         match ring_down::backbone(signal, mode, band, &peaks, test.progress) {
             Ok(decay) => {
-                extraction.warnings.extend(decay.warnings);
                 extraction.backbones.push(MeasuredBackbone {
                     points: decay.points,
                     passband: Some(decay.passband),
                     envelope: thinned(decay.envelope.len(), |index| decay.envelope[index]),
                     noise: Some(decay.noise),
                     modal_mass: None,
+                    warnings: decay.warnings,
                 });
             }
             Err(fault) if fault.kind() == ErrorKind::Analysis => {

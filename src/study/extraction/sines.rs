@@ -57,9 +57,8 @@ fn of_sines(test: &Test<'_>, all: &[SteppedSine], extraction: &mut Extraction) -
             channels.push(sine.channel.clone());
         }
     }
-    let chosen = test.choose_channel(channels, 0, extraction)?;
-    let sines: Vec<&SteppedSine> =
-        all.iter().filter(|own| own.channel == extraction.channels[chosen]).collect();
+    let chosen = &channels[test.choose_channel(channels.clone(), 0, extraction)?];
+    let sines: Vec<&SteppedSine> = all.iter().filter(|own| own.channel == *chosen).collect();
     extraction.kind = TestKind::SteppedSine;
     extraction.quantity = sines[0].quantity;
     extraction.has_phase = sines.iter().all(|own| own.has_phase);

@@ -82,7 +82,7 @@ pub(super) fn run(
         result: Identified {
             law: law.to_owned(),
             is_oscillator,
-            is_synthetic: user.session.data.measured.synthetic,
+            is_synthetic: targets.is_synthetic,
             held: unknowns.held,
             given: given.clone(),
             notes: [targets.notes, unknowns.notes].concat(),

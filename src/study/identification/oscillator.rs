@@ -167,7 +167,7 @@ pub(super) fn unknowns(targets: &[Target]) -> Result<Vec<Unknown>> {
             lowest.frequency_hz,
             [low_hz / reach, high_hz * reach],
         ),
-        Unknown::positive("stiffness_share", part(Part::Share), share.min(0.5), SHARE_RANGE),
+        Unknown::positive("joint_share", part(Part::Share), share.min(0.5), SHARE_RANGE),
         Unknown::positive(
             "knee",
             part(Part::Knee),

@@ -41,6 +41,7 @@ pub(super) struct Target {
 #[derive(Default)]
 pub(super) struct Targets {
     pub all: Vec<Target>,
+    pub is_synthetic: bool,
     pub notes: Vec<String>,
     pub warnings: Vec<String>,
 }
@@ -85,6 +86,7 @@ pub(super) fn of(study: &Study, progress: &Progress) -> Result<Targets> {
             );
         }
         targets.all.push(target);
+        targets.is_synthetic |= extraction.is_synthetic;
     }
     if targets.all.iter().all(|own| own.comparison.is_prediction) {
         return Err(study.session.fault(
@@ -169,7 +171,7 @@ impl Pairing<'_> {
             ));
         }
         extraction.notes.iter().for_each(|note| self.note(note.clone()));
-        extraction.warnings.iter().for_each(|warning| self.warn(warning.clone()));
+        extraction.warnings(1).for_each(|warning| self.warn(warning.clone()));
         let curves = match compared {
             Compared::Backbone => Curves::Backbone { points: backbone.clone(), model: Vec::new() },
             Compared::Frf => Curves::Responses {
@@ -270,10 +272,11 @@ impl Pairing<'_> {
             .map(|own| data.shapes[(data.port_layout().sensor(own), column)].abs())
             .collect();
         let largest = vector::argmax(motions.iter().copied());
-        let sensor = match (
-            &self.table.sensor,
-            names.iter().position(|name| name.eq_ignore_ascii_case(channel)),
-        ) {
+        // An exported backbone is called `jenkins, mode 2 at tip`.
+        let is_named = |name: &String| {
+            name.eq_ignore_ascii_case(channel) || channel.ends_with(&format!(" at {name}"))
+        };
+        let sensor = match (&self.table.sensor, names.iter().position(|name| is_named(name))) {
             (Some(given), _) => sensor_named(&given.0, names.iter().map(String::as_str))
                 .ok_or_else(|| {
                     self.fault(

@@ -59,7 +59,7 @@ pub(super) fn build(builder: &mut Builder<'_>) {
         .page
         .facts
         .extend(found.backbones.first().map(|own| ("Backbone", extraction::facts(&found, own))));
-    builder.page.notes = extraction::messages(&found);
+    builder.page.notes = extraction::messages(&found, 1);
     if found.failure.is_none() {
         builder.page.attachments = extraction::attachments(&found);
     }
@@ -157,8 +157,9 @@ fn build_fit(builder: &mut Builder<'_>, test: usize, view: &str) {
         launch,
     ));
     let Some(best) = fits.first() else { return };
+    let drawn = &fits[..fits.len().min(1 + builder.most_companions)];
     let mut panels = match view {
-        "fit" => identification::overlays(&fits, test),
+        "fit" => identification::overlays(drawn, test),
         "residuals" => identification::residuals(best, test),
         "parameters" => vec![identification::parameters(best)],
         "correlations" => vec![identification::correlations(best)],
@@ -168,9 +169,9 @@ fn build_fit(builder: &mut Builder<'_>, test: usize, view: &str) {
     let companions = match view {
         "fit" => [identification::residuals(best, test), vec![identification::parameters(best)]],
         "parameters" => {
-            [identification::overlays(&fits, test), vec![identification::correlations(best)]]
+            [identification::overlays(drawn, test), vec![identification::correlations(best)]]
         }
-        _ => [identification::overlays(&fits, test), vec![identification::parameters(best)]],
+        _ => [identification::overlays(drawn, test), vec![identification::parameters(best)]],
     };
     for companion in companions {
         if panels.len() + companion.len() <= 1 + builder.most_companions {

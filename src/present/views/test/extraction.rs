@@ -20,6 +20,8 @@ use std::sync::Arc;
 const SHOWN_ERRORS: f64 = 2.0;
 /// A spectrum is drawn down to this share of its top.
 const SPECTRUM_DEPTH: f64 = 1e-5;
+/// With a band chosen, up to this many times its top.
+const BEYOND_THE_BAND: f64 = 4.0;
 /// More runs than this are drawn with no legend.
 const MOST_NAMED_RUNS: usize = 5;
 
@@ -63,13 +65,16 @@ pub(crate) fn spectrum(extraction: &Extraction, band: Option<[f64; 2]>) -> Panel
         Series::new("", Stroke::Line(0), curve),
         Series::new("peaks", Stroke::Marks('v'), peaks),
     ];
+    let [_, top_hz] = vector::span(extraction.spectrum.iter().map(|&[across, _]| across));
+    let shown = band.map(|[_, high]| [0.0, top_hz.min(BEYOND_THE_BAND * high)]);
     let band = band.or_else(|| extraction.backbones.first()?.passband);
     series.extend(band.map(|ends| marks("band", ends, range)));
     let (what, up) = match extraction.kind {
         TestKind::Frf => ("FRF", response_axis(extraction.quantity)),
         _ => ("Spectrum", Axis::logarithmic(format!("{}/Hz", extraction.quantity.unit()))),
     };
-    Panel::plot(title(extraction, what), Axis::linear("Hz"), up, series)
+    let shown = shown.filter(|_| extraction.kind == TestKind::RingDown);
+    Panel::plot(title(extraction, what), Axis { range: shown, ..Axis::linear("Hz") }, up, series)
 }
 
 pub(crate) fn responses(extraction: &Extraction) -> Panel {
@@ -253,15 +258,9 @@ pub(crate) fn panels(extraction: &Extraction, band: Option<[f64; 2]>) -> Vec<Pan
     panels
 }
 
-/// The gravest first.
-pub(crate) fn messages(extraction: &Extraction) -> Vec<String> {
-    extraction
-        .failure
-        .iter()
-        .chain(&extraction.warnings)
-        .chain(&extraction.notes)
-        .cloned()
-        .collect()
+/// With those of its first so many `backbones`.
+pub(crate) fn messages(extraction: &Extraction, backbones: usize) -> Vec<String> {
+    extraction.warnings(backbones).chain(&extraction.notes).cloned().collect()
 }
 
 pub(super) fn point_to_json(point: &MeasuredPoint) -> Value {
@@ -278,15 +277,16 @@ pub(super) fn point_to_json(point: &MeasuredPoint) -> Value {
 fn backbones_to_json(extraction: &Extraction) -> impl Iterator<Item = Value> {
     extraction.backbones.iter().map(|backbone| {
         json!({
-            "file": extraction.file,
-            "channel": extraction.channel + 1,
-            "channel_name": extraction.channels[extraction.channel],
-            "quantity": extraction.quantity,
-            "passband_hz": backbone.passband,
-            "noise": backbone.noise,
-            "modal_mass": backbone.modal_mass,
-            "points": each(&backbone.points, point_to_json),
-        })
+                   "file": extraction.file,
+                   "channel": extraction.channel + 1,
+                   "channel_name": extraction.channels[extraction.channel],
+                   "quantity": extraction.quantity,
+                   "passband_hz": backbone.passband,
+                   "noise": backbone.noise,
+                   "modal_mass": backbone.modal_mass,
+        "warnings": backbone.warnings,
+                   "points": each(&backbone.points, point_to_json),
+               })
     })
 }
 
@@ -315,7 +315,7 @@ pub(crate) fn to_json(all: &[Arc<Extraction>]) -> Value {
         "backbones": all.iter().flat_map(|own| backbones_to_json(own)).collect::<Value>(),
         "modes": all.iter().flat_map(|own| modes_to_json(own)).collect::<Value>(),
         "tests": each(all, test),
-        "warnings": all.iter().flat_map(|own| own.failure.iter().chain(&own.warnings)).collect::<Vec<_>>(),
+        "warnings": all.iter().flat_map(|own| own.warnings(usize::MAX)).collect::<Vec<_>>(),
         "notes": all.iter().flat_map(|own| &own.notes).collect::<Vec<_>>(),
     })
 }
@@ -329,9 +329,9 @@ impl Reported for ExtractionJob {
         report.set("extraction", to_json(&all));
         report.note_completeness(all.iter().all(|own| own.failure.is_none()));
         let panels = all.iter().flat_map(|own| panels(own, None)).collect();
-        let notes = all
-            .iter()
-            .flat_map(|own| messages(own).into_iter().map(|text| format!("{}: {text}", own.file)));
+        let notes = all.iter().flat_map(|own| {
+            messages(own, usize::MAX).into_iter().map(|text| format!("{}: {text}", own.file))
+        });
         report.add_section("Tests", panels, notes.collect());
     }
 }

@@ -3,6 +3,7 @@
 use super::extraction::point_to_json;
 use super::{Property, origin, response_axis, response_spot, titled};
 use crate::analysis::extraction::stepped_sine::SinePoint;
+use crate::numerics::vector;
 use crate::present::json::{each, merged};
 use crate::present::number;
 use crate::present::panel::{Axis, Cell, Content, Facts, Heat, Panel, Series, Stroke};
@@ -16,6 +17,8 @@ use std::sync::Arc;
 
 /// More laws than this over one test could not be told apart.
 const MOST_DRAWN_LAWS: usize = 3;
+/// More marks than this would hide the model, so a dashed line stands for them.
+const MOST_MARKS: usize = 20;
 
 /// The best first.
 pub(crate) fn ranked(mut fits: Vec<Arc<Identified>>) -> Vec<Arc<Identified>> {
@@ -51,11 +54,10 @@ pub(crate) fn overlays(fits: &[Arc<Identified>], test: usize) -> Vec<Panel> {
     };
     match &comparison.curves {
         Curves::Backbone { points, .. } => Vec::from(Property::BOTH.map(|property| {
-            let marks = Series::new(
-                measured,
-                Stroke::Dots(0),
-                points.iter().map(|own| property.spot(own, 0.0)),
-            );
+            let is_curve = points.len() > MOST_MARKS && points[0].time.is_some();
+            let stroke = if is_curve { Stroke::Dashed } else { Stroke::Dots(0) };
+            let marks =
+                Series::new(measured, stroke, points.iter().map(|own| property.spot(own, 0.0)));
             let across = Axis::logarithmic(comparison.quantity.unit());
             Panel::plot(
                 title(property.name()),
@@ -121,10 +123,12 @@ pub(crate) fn residuals(fit: &Identified, test: usize) -> Vec<Panel> {
             Property::Frequency => [own.place, own.frequency_hz],
             Property::Damping => [own.place, own.damping_percent.unwrap_or(f64::NAN)],
         });
+        let errors = spots.clone().map(|[_, error]| error);
         let zero = level_line(0.0, spots.clone().map(|[place, _]| place));
         let series =
-            vec![Series::new("", Stroke::Dashed, zero), Series::new("", Stroke::Dots(1), spots)];
-        let title = format!("{}: {} less the test", property.name(), fit.law);
+            vec![Series::new("", Stroke::Dashed, zero), Series::new("", Stroke::Marks('+'), spots)];
+        let [low, high] = vector::span(errors).map(|own| number::significant(own, 2));
+        let title = format!("{}: {} less the test, {low} to {high}", property.name(), fit.law);
         Panel::plot(titled(title, fit.is_synthetic), across.clone(), property.axis(), series)
     };
     Property::BOTH.map(panel).into()
