@@ -7,6 +7,7 @@ from collections.abc import Callable
 
 import calculix
 import contact
+import identification
 import stability
 import workbench
 from running import PANEL_KNEES, RELEASE, ROOT, Run, baseline, jointbench, report
@@ -111,6 +112,7 @@ SECTIONS: dict[str, Callable[[], None]] = {
     "verdicts": stability.verdicts,
     "contact": contact.cost,
     "brake-reuss": contact.against_the_test,
+    "identification": identification.run,
     "calculix": calculix.run,
     "transient": transient,
     "workbench": workbench.run,

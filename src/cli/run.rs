@@ -62,7 +62,9 @@ impl Runnable for Arguments {
             console.note("note", note);
         }
         // First, so that a run that is cut short can be looked at.
-        study.outline(&console.progress)?;
+        if study.session.data.has_structure() {
+            study.outline(&console.progress)?;
+        }
 
         let share = self.share();
         let tally =

@@ -11,6 +11,8 @@ use std::collections::BTreeMap;
 /// A mode that leaves more than this share of the data unexplained is doubtful.
 const POOR_MISFIT: f64 = 0.15;
 
+const LISTED_PEAKS: usize = 6;
+
 #[derive(Default)]
 pub(crate) struct FrfModes {
     pub modes: Vec<Mode>,
@@ -47,7 +49,7 @@ pub(crate) fn fit(
             frfs[column].values[lines[row]] / frfs[column].quantity.factor(frequencies_hz[row]);
         if first.has_phase { receptance } else { receptance.norm().into() }
     });
-    let fitted = Receptances {
+    let (fitted, unexplained) = Receptances {
         frequencies_hz: &frequencies_hz,
         values: &values,
         has_phase: first.has_phase,
@@ -67,6 +69,15 @@ pub(crate) fn fit(
         warnings.push("an FRF's quantity is unknown, so the shapes have no scale".into());
     }
     warnings.extend(fitted.iter().flat_map(doubts));
+    if !unexplained.is_empty() {
+        let listed: Vec<String> =
+            unexplained.iter().take(LISTED_PEAKS).map(|own| format!("{own:.2}")).collect();
+        let more = if unexplained.len() > LISTED_PEAKS { " and more" } else { "" };
+        warnings.push(format!(
+            "no mode fits the peaks at {} Hz{more}; they may be noise, or too narrow for the lines",
+            listed.join(", ")
+        ));
+    }
     let mode = |own: &FittedMode| Mode {
         frequency_hz: own.frequency_hz,
         damping_ratio: Some(own.damping_ratio),

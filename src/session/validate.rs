@@ -40,8 +40,10 @@ fn check_source(data: &Schema) -> Checked {
     let sources = usize::from(is_built)
         + usize::from(data.deck.is_some())
         + usize::from(data.matrices.is_some());
+    // Tests, or laws to fit to them, need no structure.
+    let needs_none = !data.tests.is_empty() || (!data.laws.is_empty() && !data.has_joints());
     require(
-        sources == 1 || (sources == 0 && !data.tests.is_empty()),
+        sources == 1 || (sources == 0 && needs_none),
         "version",
         "a session needs one structure; give either `[[patches]]`, `[[sections]]`, `[[beams]]` and `[[blocks]]`, or `[deck]`, or `[matrices]`",
     )?;

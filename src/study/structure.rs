@@ -63,7 +63,7 @@ impl Study {
     pub fn structure(&self) -> Result<Option<Structure>> {
         self.require_computable("matrices")?;
         if !self.session.data.has_structure() {
-            let message = "there is a test here but no model; `extract` and `identify` need none, and applying a fit gives the session its oscillator";
+            let message = "the session has no model; give it a structure, or fit a law to a test in the Test tab or with `identify`, and apply that";
             return Err(Error::input(message).in_file(&self.session.name));
         }
         Structure::new(&self.session, &self.imports, None)

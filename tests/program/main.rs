@@ -15,6 +15,7 @@ mod deck_setup;
 mod drawing;
 mod excitation;
 mod huth;
+mod identification;
 mod imports;
 mod inspect;
 mod laboratory_views;

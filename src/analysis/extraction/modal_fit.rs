@@ -1,11 +1,12 @@
 //! Frequencies, damping ratios and shapes from linear FRFs.
 //!
-//! Around each group of peaks, all receptances are fitted at once by
+//! Around each peak, all receptances are fitted at once by
 //!
 //! Hⱼ(ω) = Σₖ rⱼₖ / (ωₖ² - ω² + 2iζₖωₖω) + a quadratic in ω for the other modes.
 //!
 //! The residues r and the quadratics are linear unknowns, so only the poles are searched for (variable
-//! projection; Golub and Pereyra, 1973). A pole is kept only if it explains much of what was left.
+//! projection; Golub and Pereyra, 1973). The peak and its neighbours each get a pole, and the peak's is
+//! kept if the fit is much worse without it.
 
 use super::spectrum::{self, Peak};
 use crate::error::Result;
@@ -14,26 +15,36 @@ use crate::numerics::regression::Regression;
 use crate::numerics::{Complex, radians, vector};
 use crate::progress::Progress;
 use faer::Mat;
-use std::ops::Range;
 
 /// A peak is tried if it rises this many times above the valleys on both sides.
 const PROMINENCE: f64 = 1.3;
 const MOST_PEAKS: usize = 300;
-/// A window reaches this many half-widths from its peaks, and this many lines at least.
-const WINDOW_HALF_WIDTHS: f64 = 4.0;
-const WINDOW_LINES: usize = 10;
-const MOST_LINES: usize = 500;
-const MOST_IN_A_GROUP: usize = 5;
+/// One that rises this many times and gives no mode is reported.
+const CLEAR_PROMINENCE: f64 = 3.0;
+/// A window reaches this many half-widths from its peak, and this many lines at least.
+const WINDOW_HALF_WIDTHS: f64 = 3.5;
+const WINDOW_LINES: usize = 9;
+const MOST_LINES: usize = 400;
+/// Poles may lie this share of its width outside it.
+const BEYOND_THE_WINDOW: f64 = 0.3;
+const MOST_POLES: usize = 6;
+const LINES_PER_POLE: usize = 6;
 const BACKGROUND_TERMS: usize = 3;
-/// The share of the misfit that may be left: by a group's poles together, by a pole at a peak, and by
-/// one that has no peak of its own.
-const LEFT_BY_GROUP: f64 = 0.4;
-const LEFT_AT_A_PEAK: f64 = 0.75;
+/// The share of the misfit that a pole may leave: at a peak, and with no peak of its own.
+const LEFT_AT_A_PEAK: f64 = 0.5;
 const LEFT_WITHOUT_A_PEAK: f64 = 0.25;
 /// Such a pole is sought only while this share of the data is unexplained.
 const GOOD_ENOUGH: f64 = 2e-3;
+/// A mode narrower than a line could be a spike of noise, unless it leaves less than this share.
+const CLEAN_MISFIT: f64 = 0.03;
+/// A peak's modes lie within this many of its half-widths. Two fits within the second are of one mode.
+const OWN_HALF_WIDTHS: f64 = 2.0;
+const SAME_MODE: f64 = 0.5;
 const DAMPING_RANGE: [f64; 2] = [1e-6, 0.4];
 const MOST_ITERATIONS: usize = 40;
+/// A search starts nearly undamped, and ends at a step that gains less than this share.
+const FIRST_DAMPING: f64 = 1e-4;
+const LEAST_GAIN: f64 = 1e-4;
 /// For differences: in half-widths, and in ln ζ.
 const DIFFERENCE_STEP: f64 = 1e-5;
 
@@ -77,79 +88,107 @@ impl Receptances<'_> {
         self.values.row_iter().map(|row| row.norm_l2()).collect()
     }
 
-    /// In rising frequency.
-    pub fn modes(&self, progress: &Progress) -> Result<Vec<FittedMode>> {
-        let mut peaks =
-            spectrum::peaks(&self.magnitudes(), |line| self.frequencies_hz[line], PROMINENCE);
+    /// In rising frequency; and the frequencies of clear peaks that gave none.
+    pub fn modes(&self, progress: &Progress) -> Result<(Vec<FittedMode>, Vec<f64>)> {
+        let magnitudes = self.magnitudes();
+        let peaks_of =
+            |prominence| spectrum::peaks(&magnitudes, |line| self.frequencies_hz[line], prominence);
+        let mut peaks = peaks_of(PROMINENCE);
         // As a mobility, which favours neither end of the band.
         peaks.sort_by(|a, b| (b.height * b.frequency_hz).total_cmp(&(a.height * a.frequency_hz)));
         peaks.truncate(MOST_PEAKS);
-        peaks.sort_by(|a, b| a.frequency_hz.total_cmp(&b.frequency_hz));
-        let overlap = |a: &Peak, b: &Peak| {
-            self.has_phase && self.lines_around(a).end > self.lines_around(b).start
-        };
-        let groups: Vec<&[Peak]> =
-            peaks.chunk_by(overlap).flat_map(|chain| chain.chunks(MOST_IN_A_GROUP)).collect();
-        let mut modes = Vec::new();
-        for (index, group) in groups.iter().enumerate() {
-            progress.report("fitting the modes", index as f64 / groups.len() as f64)?;
-            let between = |low: &[Peak], high: &[Peak]| {
-                (low[low.len() - 1].frequency_hz + high[0].frequency_hz) / 2.0
-            };
-            let low = index.checked_sub(1).map_or(0.0, |before| between(groups[before], group));
-            let high = groups.get(index + 1).map_or(f64::INFINITY, |after| between(group, after));
-            let own = self.modes_of(group, &peaks)?.into_iter();
-            modes.extend(own.filter(|mode| (low..high).contains(&mode.frequency_hz)));
+        let mut modes: Vec<FittedMode> = Vec::new();
+        for (index, peak) in peaks.iter().enumerate() {
+            progress.report("fitting the modes", index as f64 / peaks.len() as f64)?;
+            // Noise may put several peaks on one mode.
+            let known = modes.len();
+            for mode in self.modes_at(peak, &peaks)? {
+                if !modes[..known].iter().any(|own| own.covers(mode.frequency_hz, SAME_MODE)) {
+                    modes.push(mode);
+                }
+            }
         }
         modes.sort_by(|a, b| a.frequency_hz.total_cmp(&b.frequency_hz));
-        Ok(modes)
+        let mut unexplained = peaks_of(CLEAR_PROMINENCE);
+        unexplained.retain(|peak| {
+            !modes
+                .iter()
+                .any(|own| (own.frequency_hz - peak.frequency_hz).abs() < 2.0 * peak.half_width)
+        });
+        Ok((modes, unexplained.iter().map(|peak| peak.frequency_hz).collect()))
     }
 
-    fn lines_around(&self, peak: &Peak) -> Range<usize> {
+    fn window_around(&self, peak: &Peak) -> Window {
         let line = |frequency: f64| self.frequencies_hz.partition_point(|&own| own < frequency);
         let reach = if self.has_phase { WINDOW_HALF_WIDTHS } else { WINDOW_HALF_WIDTHS / 2.0 };
         let reach = (reach * peak.half_width).min(DAMPING_RANGE[1] * peak.frequency_hz);
         let centre = line(peak.frequency_hz);
         let first = line(peak.frequency_hz - reach).min(centre.saturating_sub(WINDOW_LINES));
-        let end = line(peak.frequency_hz + reach).max(centre + WINDOW_LINES + 1);
-        first..end.min(self.frequencies_hz.len())
-    }
-
-    /// Any of `all` the peaks that lies in the group's window gets a pole too.
-    fn modes_of(&self, group: &[Peak], all: &[Peak]) -> Result<Vec<FittedMode>> {
-        let ends = group.iter().map(|peak| self.lines_around(peak));
-        let lines = ends.reduce(|a, b| a.start.min(b.start)..a.end.max(b.end)).unwrap_or(0..0);
-        let spacing = (self.frequencies_hz[lines.end - 1] - self.frequencies_hz[lines.start])
-            / lines.len() as f64;
-        let lines: Vec<usize> = lines.clone().step_by(lines.len().div_ceil(MOST_LINES)).collect();
-        let window = Window {
+        let end = line(peak.frequency_hz + reach)
+            .max(centre + WINDOW_LINES + 1)
+            .min(self.frequencies_hz.len());
+        let lines: Vec<usize> = (first..end).step_by((end - first).div_ceil(MOST_LINES)).collect();
+        Window {
             frequencies_hz: lines.iter().map(|&line| self.frequencies_hz[line]).collect(),
             data: Mat::from_fn(lines.len(), self.values.ncols(), |row, frf| {
                 self.values[(lines[row], frf)]
             }),
             has_phase: self.has_phase,
+        }
+    }
+
+    /// That of `peak`, and any that share it. `all` the peaks come in falling strength.
+    fn modes_at(&self, peak: &Peak, all: &[Peak]) -> Result<Vec<FittedMode>> {
+        let window = self.window_around(peak);
+        let [[low, high], _] = window.bounds();
+        let is_neighbour = |own: &&Peak| {
+            self.has_phase
+                && own.frequency_hz != peak.frequency_hz
+                && (low..high).contains(&own.frequency_hz)
         };
-        let [low, high] = window.band();
-        let mut peaks: Vec<Peak> = (if self.has_phase { all } else { group }).to_vec();
-        peaks.retain(|peak| (low..=high).contains(&peak.frequency_hz));
-        peaks.sort_by(|a, b| b.height.total_cmp(&a.height));
-        peaks.truncate(2 * MOST_IN_A_GROUP);
-        let Some((fit, at_peaks)) = window.select_poles(&peaks)? else { return Ok(Vec::new()) };
-        let mode = |(index, &[frequency_hz, log_ratio]): (usize, &Pole)| FittedMode {
-            frequency_hz,
-            damping_ratio: log_ratio.exp(),
-            residues: fit.regression.coefficients.row(index).iter().copied().collect(),
-            misfit: fit.misfit() / window.data.norm_l2(),
-            has_own_peak: index < at_peaks,
-            lines: 2.0 * log_ratio.exp() * frequency_hz / spacing,
+        let peaks: Vec<&Peak> = [peak]
+            .into_iter()
+            .chain(all.iter().filter(is_neighbour))
+            .take(window.most_poles())
+            .collect();
+        let Some(fit) = window.select_poles(&peaks)? else { return Ok(Vec::new()) };
+        let [first, last] = window.band();
+        let spacing = (last - first) / window.frequencies_hz.len() as f64;
+        let is_nearest = |frequency_hz: f64| {
+            let gap = |own: &Peak| (own.frequency_hz - frequency_hz).abs();
+            gap(peak) < OWN_HALF_WIDTHS * peak.half_width
+                && peaks.iter().all(|own| {
+                    gap(own) >= gap(peak)
+                        || gap(own) > own.half_width
+                        || gap(peak) < peak.half_width
+                })
         };
-        // A pole on a bound stands for something else, such as a mode outside the window.
-        let is_free = |(_, pole): &(usize, &Pole)| {
-            pole.iter()
-                .zip(window.bounds())
-                .all(|(&value, [low, high])| low < value && value < high)
-        };
-        Ok(fit.poles.iter().enumerate().filter(is_free).map(mode).collect())
+        let mut modes = Vec::new();
+        for (index, &[frequency_hz, log_ratio]) in fit.poles.iter().enumerate() {
+            let mode = FittedMode {
+                frequency_hz,
+                damping_ratio: log_ratio.exp(),
+                residues: fit.regression.coefficients.row(index).iter().copied().collect(),
+                misfit: fit.misfit() / window.data.norm_l2(),
+                has_own_peak: index < peaks.len(),
+                lines: 2.0 * log_ratio.exp() * frequency_hz / spacing,
+            };
+            let [least, most] = DAMPING_RANGE.map(f64::ln);
+            let is_sound = least < log_ratio
+                && log_ratio < most
+                && (mode.lines > 1.0 || mode.misfit < CLEAN_MISFIT);
+            if is_sound && is_nearest(frequency_hz) && window.needs(&fit, index) {
+                modes.push(mode);
+            }
+        }
+        Ok(modes)
+    }
+}
+
+impl FittedMode {
+    /// Whether a frequency lies within so many of its half-widths.
+    fn covers(&self, frequency_hz: f64, half_widths: f64) -> bool {
+        (frequency_hz / self.frequency_hz - 1.0).abs() < half_widths * self.damping_ratio
     }
 }
 
@@ -170,38 +209,55 @@ impl Window {
     }
 
     fn bounds(&self) -> [[f64; 2]; 2] {
-        [self.band(), DAMPING_RANGE.map(f64::ln)]
+        let [low, high] = self.band();
+        let margin = BEYOND_THE_WINDOW * (high - low);
+        [[(low - margin).max(low / 2.0), high + margin], DAMPING_RANGE.map(f64::ln)]
     }
 
-    /// With the number of poles that stand at `peaks`, which come first.
-    fn select_poles(&self, peaks: &[Peak]) -> Result<Option<(Fit, usize)>> {
-        let Some(mut fit) = self.fit(Vec::new()) else { return Ok(None) };
-        let without_poles = fit.misfit();
-        for peak in peaks {
-            let ratio =
-                (peak.half_width / peak.frequency_hz).clamp(DAMPING_RANGE[0], DAMPING_RANGE[1]);
-            fit = self
-                .with_pole(&fit, [peak.frequency_hz, ratio.ln()], LEFT_AT_A_PEAK)?
-                .unwrap_or(fit);
-        }
-        let at_peaks = fit.poles.len();
+    fn most_poles(&self) -> usize {
+        (self.frequencies_hz.len() / LINES_PER_POLE).clamp(1, MOST_POLES)
+    }
+
+    /// One at each of the `peaks`, and then any others that explain most of what is left.
+    fn select_poles(&self, peaks: &[&Peak]) -> Result<Option<Fit>> {
+        let [least, most] = DAMPING_RANGE;
+        let pole = |peak: &&Peak| {
+            [peak.frequency_hz, (peak.half_width / peak.frequency_hz).clamp(least, most).ln()]
+        };
+        let Some(mut fit) = self.best_fit(peaks.iter().map(pole).collect())? else {
+            return Ok(None);
+        };
         while self.has_phase
-            && (1..=MOST_IN_A_GROUP).contains(&fit.poles.len())
+            && fit.poles.len() < self.most_poles()
             && fit.misfit() > GOOD_ENOUGH * self.data.norm_l2()
         {
             let worst =
                 vector::argmax(fit.regression.residuals.row_iter().map(|row| row.norm_l2()));
-            let pole = [self.frequencies_hz[worst], fit.poles[0][1]];
-            let Some(better) = self.with_pole(&fit, pole, LEFT_WITHOUT_A_PEAK)? else { break };
+            let added = [self.frequencies_hz[worst], fit.poles[0][1]];
+            let richer = self.best_fit([&fit.poles[..], &[added]].concat())?;
+            let Some(better) =
+                richer.filter(|own| own.misfit() < LEFT_WITHOUT_A_PEAK * fit.misfit())
+            else {
+                break;
+            };
             fit = better;
         }
-        Ok((fit.misfit() < LEFT_BY_GROUP * without_poles).then_some((fit, at_peaks)))
+        Ok(Some(fit))
     }
 
-    /// If that leaves less than a `share` of the misfit.
-    fn with_pole(&self, fit: &Fit, pole: Pole, share: f64) -> Result<Option<Fit>> {
-        let Some(mut trial) = self.fit([&fit.poles[..], &[pole]].concat()) else { return Ok(None) };
-        let mut solver = LevenbergMarquardt::new(self.bounds().repeat(trial.poles.len()));
+    /// Whether the fit is much worse without one of its poles, even once the others have moved.
+    fn needs(&self, fit: &Fit, pole: usize) -> bool {
+        let mut others = fit.poles.clone();
+        others.remove(pole);
+        let without = self.best_fit(others).ok().flatten();
+        without.is_some_and(|own| fit.misfit() < LEFT_AT_A_PEAK * own.misfit())
+    }
+
+    /// From these poles.
+    fn best_fit(&self, poles: Vec<Pole>) -> Result<Option<Fit>> {
+        let Some(mut trial) = self.fit(poles) else { return Ok(None) };
+        let mut solver = LevenbergMarquardt::new(self.bounds().repeat(trial.poles.len()))
+            .with_damping(FIRST_DAMPING);
         for _ in 0..MOST_ITERATIONS {
             let residuals = trial.residuals();
             let sensitivity = self.sensitivity(&trial, &residuals);
@@ -210,11 +266,14 @@ impl Window {
                 Ok((moved.as_ref().map_or(f64::INFINITY, |own| own.misfit().powi(2)), moved))
             };
             match solver.step(trial.poles.as_flattened(), &residuals, &sensitivity, evaluate)? {
+                Some(Some(better)) if better.misfit() > (1.0 - LEAST_GAIN) * trial.misfit() => {
+                    return Ok(Some(better));
+                }
                 Some(Some(better)) => trial = better,
                 _ => break,
             }
         }
-        Ok((trial.misfit() < share * fit.misfit()).then_some(trial))
+        Ok(Some(trial))
     }
 
     fn sensitivity(&self, fit: &Fit, residuals: &[f64]) -> Mat<f64> {

@@ -18,6 +18,8 @@ const FLOOR_SAMPLES: usize = 200;
 const FAINTEST_PEAK: f64 = 1e-4;
 /// A peak with fewer cycles in the record is its drift.
 const FEWEST_CYCLES: f64 = 5.0;
+/// A half-width is at most this many times that of the steeper flank.
+const LOPSIDEDNESS: f64 = 1.5;
 /// The noise is judged on at most this many samples, and on this many lines on each side at least.
 const NOISE_SAMPLES: usize = 1 << 20;
 const NOISE_LINES: f64 = 30.0;
@@ -106,13 +108,14 @@ pub(super) fn peaks(
     let peak = |line: usize| {
         let height = magnitudes[line];
         let is_low = |&other: &usize| magnitudes[other] < FRAC_1_SQRT_2 * height;
-        let below = (0..line).rev().find(is_low).unwrap_or(0);
-        let above = (line..magnitudes.len()).find(is_low).unwrap_or(magnitudes.len() - 1);
-        Peak {
-            frequency_hz: frequency(line),
-            height,
-            half_width: (frequency(above) - frequency(below)) / 2.0,
-        }
+        let below = (0..line).rev().find(is_low).map(|own| frequency(line) - frequency(own));
+        let above =
+            (line..magnitudes.len()).find(is_low).map(|own| frequency(own) - frequency(line));
+        // A neighbour may hold up one flank.
+        let [near, far] = vector::span(below.into_iter().chain(above));
+        let half_width = ((near + far) / 2.0).min(LOPSIDEDNESS * near);
+        let whole = frequency(magnitudes.len() - 1) - frequency(0);
+        Peak { frequency_hz: frequency(line), height, half_width: half_width.min(whole) }
     };
     let maxima = turns(&levels, |_, _| threshold).into_iter().filter(|&(_, is_maximum)| is_maximum);
     maxima.map(|(line, _)| peak(line)).collect()

@@ -222,7 +222,7 @@ fn linear_frfs_give_their_modes_even_where_two_share_a_peak() {
         });
         let receptances =
             Receptances { frequencies_hz: &frequencies_hz, values: &values, has_phase: true };
-        let found = receptances.modes(&Progress::default()).unwrap();
+        let (found, _) = receptances.modes(&Progress::default()).unwrap();
         assert_eq!(found.len(), modes.len());
         for (fitted, (hertz, ratio, shape)) in found.iter().zip(modes) {
             assert!((fitted.frequency_hz / hertz - 1.0).abs() < 3e-4, "{}", fitted.frequency_hz);

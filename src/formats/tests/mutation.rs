@@ -66,7 +66,46 @@ fn accepts_measurements(bytes: &[u8]) -> bool {
         assert_eq!(frf.frequencies_hz.len(), frf.values.len());
         assert!(frf.values.iter().all(|value| value.is_finite()));
     }
+    for record in &found.records {
+        assert!(record.values.len() > 1 && record.interval > 0.0);
+        assert!(record.values.iter().all(|value| value.is_finite()));
+    }
+    for sine in &found.sines {
+        let lengths =
+            [sine.frequencies_hz.len(), sine.forces.as_ref().unwrap_or(&sine.responses).len()];
+        assert_eq!(lengths, [sine.responses.len(); 2]);
+    }
+    assert!(found.backbones.iter().all(|own| !own.rows.is_empty()));
     true
+}
+
+fn test_files<const N: usize>(names: [&str; N]) -> [Vec<u8>; N] {
+    let folder = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures/measurements");
+    names.map(|name| std::fs::read(format!("{folder}/{name}")).unwrap())
+}
+
+#[test]
+fn records_and_stepped_sines() {
+    let typed = [
+        "Sample rate: 2 kHz\nUnit\tg\n\n Time  Tip a\n [ms]  [g]\n 0  1,5\n 1  2\n 3  -1\n 4  0\n",
+        "series,s,m\nx,0,1\nx,1,2\nx,2,1\n",
+        "curve,amplitude_m,f,damping ratio\na,1,8,0.1\na,2,7,0.2\nb,1,8,\n",
+    ];
+    let saved = test_files([
+        "stepped.csv",
+        "frf_with_preamble.txt",
+        "spaces.txt",
+        "time.uff",
+        "full_width58.uff",
+        "scalar55.uff",
+    ]);
+    let samples: Vec<&[u8]> =
+        saved.iter().map(Vec::as_slice).chain(typed.map(str::as_bytes)).collect();
+    fuzz(&samples, accepts_measurements);
+    let arrays = test_files(["record.mat", "record4.mat", "record.npy", "sines.mat", "modes.xlsx"]);
+    fuzz_with(overwrite, &arrays.each_ref().map(Vec::as_slice), accepts_measurements);
+    let archives = test_files(["record.npz", "frf.npz"]);
+    fuzz_with(overwrite_a_member, &archives.each_ref().map(Vec::as_slice), accepts_measurements);
 }
 
 #[test]

@@ -42,7 +42,7 @@ pub(super) fn extract(test: &Test<'_>, extraction: &mut Extraction) -> Result<()
     let whole = windowed(test, record)?;
     let nyquist_hz = 0.5 / whole.interval;
     if test.table.band_hz().is_some_and(|[low, _]| low >= nyquist_hz) {
-        return Err(test.fault("band", format!("the record holds frequencies up to {nyquist_hz} Hz; give a band below that, or check the unit of its time")));
+        return Err(test.fault("band", format!("the record holds frequencies up to {nyquist_hz:.1} Hz; give a band below that, or check the unit of its time")));
     }
     test.progress.report("finding the modes", 0.0)?;
     extraction.record =

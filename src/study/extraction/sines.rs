@@ -26,6 +26,7 @@ pub(super) fn extract(test: &Test<'_>, extraction: &mut Extraction) -> Result<()
                     .is_none()
                     .then(|| "each FRF is taken as a run at the force that its name gives".into()),
             );
+            extraction.is_synthetic |= sines.iter().all(|own| own.run.contains(", mode "));
             of_sines(test, &sines, extraction)
         }
         _ => of_frfs(test, extraction),

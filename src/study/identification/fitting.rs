@@ -45,6 +45,9 @@ pub(super) fn run(
         unknowns.fitted.iter().any(|own| own.setting == Setting::Oscillator(Part::Mass));
     let mass = oscillator::known_mass(&targets.all).filter(|_| is_oscillator && !is_mass_fitted);
     let given = Vec::from_iter(mass.map(|mass| (Setting::Oscillator(Part::Mass), mass)));
+    if is_oscillator && !is_mass_fitted && mass.is_none() {
+        unknowns.notes.push("the test gives no force, so the oscillator's mass is taken as 1 kg; its forces are for each kilogram of modal mass".into());
+    }
     let study = user.revised(starting_session(user, law, &unknowns.fitted, &given)?)?;
     let quiet = progress.silent();
     let model = Model {

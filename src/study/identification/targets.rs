@@ -276,7 +276,7 @@ impl Pairing<'_> {
         let is_named = |name: &String| {
             name.eq_ignore_ascii_case(channel) || channel.ends_with(&format!(" at {name}"))
         };
-        let sensor = match (&self.table.sensor, names.iter().position(|name| is_named(name))) {
+        let sensor = match (&self.table.sensor, names.iter().position(is_named)) {
             (Some(given), _) => sensor_named(&given.0, names.iter().map(String::as_str))
                 .ok_or_else(|| {
                     self.fault(
