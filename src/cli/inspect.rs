@@ -131,6 +131,9 @@ fn summarise_matrices(file: &MatrixFile) -> Summary {
     let mut document = json!({ "kind": "matrices", "format": file.format, "nodes": nodes, "modes": [], "frfs": [], "matrices": documents });
     let mut notes = file.notes.clone();
     notes.extend(file.unusable.iter().map(|matrix| matrix.message()));
+    if !matrices.is_empty() && matrices.iter().all(|own| own.rows != own.columns) {
+        notes.push("no matrix is square; if this is a test, give --sample-rate, or name its time as in --column \"NAME=time (s)\"".into());
+    }
     let choose = |role, stiffness| {
         file.choose(Request { role, name: None, stiffness, is_for_both: true }).ok()
     };

@@ -48,7 +48,7 @@ pub(super) fn are_measurements(variables: &[Variable]) -> bool {
 pub(super) fn parse(variables: Vec<Variable>, reading: &Reading) -> Result<Measurements> {
     let names: Vec<String> = variables.iter().flat_map(names_for_renaming).collect();
     reading.check_names(&names)?;
-    let variable_names: Vec<String> = variables.iter().map(|own| own.name.clone()).collect();
+    let variable_names: Vec<String> = variables.iter().flat_map(column_names).collect();
     let mut notes = Notes::default();
     let mut found = Measurements::default();
     let mut tables: Vec<Sheet> = Vec::new();
@@ -91,6 +91,10 @@ fn names_for_renaming(variable: &Variable) -> Vec<String> {
     let width = variable.width().min(MOST_COLUMNS);
     let columns = (0..width).filter(|_| width > 1).map(|index| column_name(variable, index));
     std::iter::once(variable.name.clone()).chain(columns).collect()
+}
+
+fn column_names(variable: &Variable) -> Vec<String> {
+    names_for_renaming(variable).into_iter().skip(usize::from(variable.width() > 1)).collect()
 }
 
 fn column_name(variable: &Variable, index: usize) -> String {
@@ -169,8 +173,8 @@ fn heading_of(variable: &Variable, index: usize, reading: &Reading) -> String {
         return of_whole.to_owned();
     }
     let numbered = || match Label::of(of_whole) {
-        Label { name, unit } if unit.is_empty() => format!("{name} {}", index + 1),
-        Label { name, unit } => format!("{name} {} ({unit})", index + 1),
+        Label { name, unit } if unit.is_empty() => format!("{name}:{}", index + 1),
+        Label { name, unit } => format!("{name}:{} ({unit})", index + 1),
     };
     reading.heading(&column_name(variable, index), Some(index)).map_or_else(numbered, str::to_owned)
 }

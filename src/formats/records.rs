@@ -76,6 +76,10 @@ pub(super) fn from_columns(
         if heading == SKIP || is_counter || names_time(&heading) {
             continue;
         }
+        if time.is_none() && rises_evenly(&values) {
+            notes.add(format!("skipped {}, which rises evenly, as a time does", quote(&heading)));
+            continue;
+        }
         if values.len() < 2 {
             return Err(Error::input("a record needs two samples at least; add more"));
         }
@@ -93,6 +97,16 @@ pub(super) fn from_columns(
         ));
     }
     Ok(records)
+}
+
+/// To within rounding of half a step.
+fn rises_evenly(values: &[f64]) -> bool {
+    const FEWEST_SAMPLES: usize = 16;
+    let [first, .., last] = *values else { return false };
+    let step = (last - first) / (values.len() - 1) as f64;
+    let is_in_step =
+        |(index, value): (usize, &f64)| (value - first - index as f64 * step).abs() < step / 2.0;
+    values.len() >= FEWEST_SAMPLES && values.iter().enumerate().all(is_in_step)
 }
 
 fn clock_of(heading: &str, mut times: Vec<f64>, notes: &mut Notes) -> Result<Clock> {

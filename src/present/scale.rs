@@ -75,10 +75,16 @@ impl Scale {
         (coordinate - self.low) / (self.high - self.low)
     }
 
-    /// At most about `most` ticks.
+    /// At most about `most` ticks, and more than one, which would give no scale.
     pub fn ticks(self, most: usize) -> Vec<Tick> {
-        let mut values = self.tick_values(most.max(2) as f64);
-        values.retain(|&value| is_within_unit_range(self.share(value)));
+        let values_for = |most: usize| {
+            let mut values = self.tick_values(most as f64);
+            values.retain(|&value| is_within_unit_range(self.share(value)));
+            values
+        };
+        let most = most.max(2);
+        let values = (most..3 * most).map(values_for).find(|values| values.len() > 1);
+        let values = values.unwrap_or_else(|| values_for(most));
         // One style for the whole axis.
         let has_exponents = values.iter().any(|&value| number::short(value).contains('e'));
         let tick = |value: f64| {

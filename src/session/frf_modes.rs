@@ -49,12 +49,18 @@ pub(crate) fn fit(
             frfs[column].values[lines[row]] / frfs[column].quantity.factor(frequencies_hz[row]);
         if first.has_phase { receptance } else { receptance.norm().into() }
     });
-    let (fitted, unexplained) = Receptances {
-        frequencies_hz: &frequencies_hz,
-        values: &values,
-        has_phase: first.has_phase,
+    let modes_of = |values: &Mat<Complex>| {
+        Receptances { frequencies_hz: &frequencies_hz, values, has_phase: first.has_phase }
+            .modes(progress)
+    };
+    let (mut fitted, mut unexplained) = modes_of(&values)?;
+    if phase_rises(&frequencies_hz, &values) {
+        let as_lag = modes_of(&values.conjugate().to_owned())?;
+        if as_lag.0.len() > fitted.len() {
+            (fitted, unexplained) = as_lag;
+            warnings.push("the phase rises through the resonances, so it is taken as a lag".into());
+        }
     }
-    .modes(progress)?;
     if fitted.is_empty() {
         return Err(Error::analysis(
             "no mode could be fitted to the FRFs; each needs its peak within the band, and some twenty lines around it",
@@ -85,6 +91,15 @@ pub(crate) fn fit(
         shape: (first.has_phase && frfs.len() > 1).then(|| shape(file, &frfs, &own.residues)),
     };
     Ok(FrfModes { modes: fitted.iter().map(mode).collect(), warnings })
+}
+
+/// On the whole, weighted by the squared mobility. Under exp(iωt) it falls through each resonance.
+fn phase_rises(frequencies_hz: &[f64], receptances: &Mat<Complex>) -> bool {
+    let turn = |line: usize| {
+        let pairs = receptances.row(line - 1).iter().zip(receptances.row(line).iter());
+        frequencies_hz[line].powi(2) * pairs.map(|(a, b)| (a.conj() * b).im).sum::<f64>()
+    };
+    (1..frequencies_hz.len()).map(turn).sum::<f64>() > 0.0
 }
 
 fn doubts(mode: &FittedMode) -> impl Iterator<Item = String> {

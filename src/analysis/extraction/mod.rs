@@ -1,6 +1,7 @@
 //! From a test to its modes and backbones. Knows no file and no model.
 
 mod demodulation;
+mod flaws;
 pub(crate) mod hit;
 pub(crate) mod modal_fit;
 pub(crate) mod ring_down;

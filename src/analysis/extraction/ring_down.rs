@@ -3,7 +3,7 @@
 use super::demodulation::{Envelope, Filter};
 use super::slopes::{Decay, Estimate};
 use super::spectrum::Peak;
-use super::{MeasuredPoint, Signal, turns};
+use super::{MeasuredPoint, Signal, flaws, turns};
 use crate::error::{Error, Result};
 use crate::numerics::vector;
 use crate::progress::Progress;
@@ -90,7 +90,8 @@ pub(crate) fn backbone(
             best = narrower;
         }
     }
-    let mut warnings = neighbour_warnings(band, &others, &unfiltered);
+    let mut warnings: Vec<String> = flaws::warnings(signal, &best.envelope).collect();
+    warnings.extend(neighbour_warnings(band, &others, &unfiltered));
     let cured = was_beating.then(|| {
         "the filter is narrowed, to shut out a neighbouring mode that beat with it".to_owned()
     });
@@ -100,7 +101,7 @@ pub(crate) fn backbone(
     if points.len() < FEWEST_POINTS {
         let cause = warnings.last().map_or(String::new(), |warning| format!(" ({warning})"));
         return Err(Error::analysis(format!(
-            "the mode at {:.2} Hz shows no clear decay between the filter's ends and the noise{cause}; choose another band or channel, or record for longer",
+            "the mode at {:.2} Hz shows no clear decay between the filter's ends and the noise{cause}; choose another band, channel or window, or record for longer",
             mode.frequency_hz
         )));
     }
@@ -166,7 +167,7 @@ impl Pass {
             None => return None,
         };
         Some(format!(
-            "{sign}; that looks like beating with a neighbouring mode, so try a channel at that mode's node"
+            "{sign}; that looks like beating with a neighbouring mode, so try a channel at that mode's node; after a second hit or a gap, choose a `window`"
         ))
     }
 }

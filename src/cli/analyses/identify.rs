@@ -4,8 +4,8 @@ use crate::atomic;
 use crate::cli::command::{Passed, Runnable};
 use crate::cli::console::Console;
 use crate::cli::flags::{Common, Flag, Input, Overrides};
-use crate::cli::opening;
 use crate::cli::test_flags::TestFlags;
+use crate::cli::{opening, output};
 use crate::error::{Error, ErrorKind, Result};
 use crate::present::outcome::Outcome;
 use crate::present::views::test::identification;
@@ -114,6 +114,7 @@ impl Runnable for Arguments {
         console.finish(&study, outcome)?;
         if let Some(path) = &self.save {
             save(&best, &study.session, path)?;
+            say_written(&best, path);
         } else if self.apply {
             let path = saved
                 .path
@@ -121,6 +122,7 @@ impl Runnable for Arguments {
                 .ok_or_else(|| Error::input("there is no session file to write to; use --save"))?;
             // Read again, so that edits made during the fit are not lost.
             atomic::write(path, best.applied_to(&Session::open(path)?)?.text.as_bytes())?;
+            say_written(&best, path);
         }
         Ok(best.is_converged)
     }
@@ -157,4 +159,8 @@ fn save(fit: &Identified, session: &Session, path: &Path) -> Result<()> {
     let text =
         if folder == fitted.folder { fitted.text } else { fitted.text_for_folder(folder)? };
     atomic::write(path, text.as_bytes())
+}
+
+fn say_written(fit: &Identified, path: &Path) {
+    output::complain("note", &format!("the fit of `{}` is written to {}", fit.law, path.display()));
 }

@@ -15,6 +15,7 @@ const NARROW_BACKBONE: f64 = 1.1;
 /// So many frequencies in even steps are no modes.
 const FEWEST_EVEN_STEPS: usize = 4;
 const EVEN_TOLERANCE: f64 = 0.02;
+const FRF_NAMES: [&str; 5] = ["frf", "h", "h1", "h2", "hv"];
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Kind {
@@ -75,7 +76,9 @@ pub(super) fn of(table: &Table, series: &[Series], notes: &mut Notes) -> Result<
         return Ok(Kind::SteppedSines);
     }
     let has_only_pairs = !series.is_empty() && series.iter().all(Series::is_pair);
-    if is_unnamed || has_only_pairs || (is_sweep && !series.is_empty()) {
+    let is_called_frf =
+        matches!(series, [only] if FRF_NAMES.contains(&only.name.to_lowercase().as_str()));
+    if is_unnamed || has_only_pairs || is_called_frf || (is_sweep && !series.is_empty()) {
         notes.extend(
             (!is_unnamed).then_some("read as FRFs; if the rows are modes, add a `mode` column"),
         );

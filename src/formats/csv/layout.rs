@@ -121,7 +121,7 @@ impl Layout {
             Some(fault) if is_data && row.cells.len() > 1 && !row.is_comment() => {
                 let message = format!(
                     "{} is not a number; correct the row, or start it with # if it is a title",
-                    quote(fault)
+                    if fault.is_empty() { "an empty cell".into() } else { quote(fault) }
                 );
                 Err(Error::input(message).at_line(row.line))
             }

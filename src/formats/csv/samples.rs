@@ -95,7 +95,14 @@ impl<'a> Samples<'a> {
         })
     }
 
-    pub(super) fn read(self, reading: &Reading, notes: &mut Notes) -> Result<Vec<Record>> {
+    pub(super) fn read(mut self, reading: &Reading, notes: &mut Notes) -> Result<Vec<Record>> {
+        if let Some((above, last)) = self.data.trim_end().rsplit_once('\n')
+            && last.contains(char::is_alphabetic)
+            && !last.contains(|own: char| own.is_ascii_digit())
+        {
+            notes.add(format!("skipped the last line, {}", quote(last.trim())));
+            self.data = above;
+        }
         reading.check_names(&self.own_headings)?;
         if self.own_headings.first().is_some_and(|first| first == "series") {
             super::exported::check_record(&self.own_headings, self.data)?;

@@ -206,7 +206,10 @@ impl MatrixFile {
             ([], &[only]) if !request.is_for_both => {
                 Ok((only, "as the only square matrix of its size".into()))
             }
-            ([], []) => Err(format!("it holds no square matrix; save the {} in it", role.name())),
+            ([], []) => Err(format!(
+                "it holds no square matrix; save the {} in it, or if it is a test, name its variables with `extract --column`",
+                role.name()
+            )),
             _ => {
                 let among = list(if found.is_empty() { &squares } else { &found });
                 Err(format!(

@@ -5,7 +5,6 @@ use crate::analysis::extraction::spectrum::{Peak, Spectrum};
 use crate::analysis::extraction::{Signal, hit, ring_down};
 use crate::error::{Error, ErrorKind, Result};
 use crate::formats::signals::{Measurand, Record};
-use crate::numerics::vector;
 
 const FEWEST_SAMPLES: usize = 64;
 /// With no band, so many of the strongest modes are tried, down to this share of the strongest peak.
@@ -18,8 +17,6 @@ const HARMONIC_TOLERANCE: f64 = 0.01;
 const HARMONIC_SHARE: f64 = 0.05;
 /// The spectrum is kept up to this many times the frequency of the last peak.
 const SPECTRUM_BEYOND: f64 = 1.5;
-/// A record is clipped if this many samples in a row are at its greatest value, more than once.
-const CLIPPED_RUN: usize = 3;
 
 pub(super) fn extract(test: &Test<'_>, extraction: &mut Extraction) -> Result<()> {
     let records = &test.file.records;
@@ -56,7 +53,6 @@ pub(super) fn extract(test: &Test<'_>, extraction: &mut Extraction) -> Result<()
             hit.count, signal.start
         ));
     }
-    extraction.warnings.extend(clipping_warning(signal));
     let spectrum = Spectrum::of_decay(signal);
     let peaks = spectrum.peaks();
     let top_hz = peaks
@@ -169,13 +165,4 @@ fn own_band(peak: &Peak, all: &[Peak]) -> [f64; 2] {
     let reach = gaps.filter(|&gap| gap > 0.0).fold(HALF_BAND * peak.frequency_hz, f64::min);
     let decimals = 10_f64.powf(-(reach / 3.0).log10().floor());
     [-reach, reach].map(|offset| ((peak.frequency_hz + offset) * decimals).round() / decimals)
-}
-
-fn clipping_warning(signal: Signal<'_>) -> Option<String> {
-    let ends = vector::span(signal.values.iter().copied());
-    let is_flat = |run: &&[f64]| ends.contains(&run[0]) && run.iter().all(|own| *own == run[0]);
-    let runs = signal.values.chunk_by(|a, b| a == b).filter(|run| run.len() >= CLIPPED_RUN);
-    (runs.filter(is_flat).count() > 1).then(|| {
-        "the record seems clipped at its greatest value, which makes the first damping too low; start the `window` later".into()
-    })
 }

@@ -87,7 +87,7 @@ fn of_sines(test: &Test<'_>, all: &[SteppedSine], extraction: &mut Extraction) -
     }
     if !extraction.has_phase {
         return Err(Error::analysis(
-            "a stepped sine gives its backbone by its phase, and this has none; add that column, or let `identify` fit a model to the magnitudes",
+            "a stepped sine gives its backbone by its phase, and this has none; add that column, or fit a model to the magnitudes with `identify SESSION --test FILE`",
         ));
     }
     let found = stepped_sine::backbone(&mut extraction.runs)?;

@@ -5,7 +5,7 @@
 
 use super::comparison::{Comparison, Curves};
 use super::targets::Target;
-use super::unknown::{Setting, Unknown};
+use super::unknown::{self, Setting, Unknown};
 use crate::analysis::extraction::MeasuredPoint;
 use crate::error::{Error, Result};
 use crate::numerics::{radians, vector};
@@ -90,7 +90,7 @@ pub(super) fn edits(values: &[(Setting, f64)]) -> Vec<(String, Option<Value>)> {
         ),
         (format!("joints.{GROUP}.stiffness"), (share * stiffness).into()),
         (format!("joints.{GROUP}.in_stiffness"), true.into()),
-        (format!("joints.{GROUP}.slip_knee"), knee.into()),
+        (format!("joints.{GROUP}.slip_knee"), unknown::written(knee)),
         ("force.dof".into(), 1.into()),
         ("damping.modal".into(), list_of(modal.into())),
     ];
@@ -144,7 +144,7 @@ pub(super) fn unknowns(targets: &[Target]) -> Result<Vec<Unknown>> {
     let Some((_, lowest)) = measured().min_by(|a, b| displacement(a).total_cmp(&displacement(b)))
     else {
         return Err(Error::input(
-            "an oscillator needs a backbone, and a linear FRF tells nothing of a law; give the FRF its `force`, or fit a ring-down or stepped sines with their phase",
+            "an oscillator needs a backbone, from a ring-down or from responses with their phase and their force; give an FRF its `force`, or fit magnitudes through a model, with `identify SESSION --test FILE`",
         ));
     };
     let [low_hz, high_hz] = vector::span(measured().map(|(_, point)| point.frequency_hz));

@@ -107,10 +107,12 @@ struct Pairing<'a> {
 
 impl Pairing<'_> {
     fn fault(&self, key: &str, message: impl AsRef<str>) -> Error {
-        self.study.session.fault(
-            &format!("tests.{}.{key}", self.test),
-            format!("for {}, {}", self.extraction.file, message.as_ref()),
-        )
+        let session = &self.study.session;
+        let file = &self.extraction.file;
+        // A session that was made for one file has its name.
+        let subject =
+            if session.name.ends_with(file) { String::new() } else { format!("for {file}, ") };
+        session.fault(&format!("tests.{}.{key}", self.test), subject + message.as_ref())
     }
 
     fn note(&mut self, text: String) {

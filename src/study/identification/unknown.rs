@@ -115,7 +115,7 @@ pub(super) fn applied(session: &Session, values: &[(Setting, f64)]) -> Result<Se
     let mut edits = oscillator::edits(values);
     for (setting, value) in values {
         if let Setting::Key(key) = setting {
-            edits.push((key.clone(), Some(Value::from(*value))));
+            edits.push((key.clone(), Some(written(*value))));
         }
     }
     let mut session = if edits.is_empty() { session.clone() } else { session.edited(&edits)? };
@@ -125,4 +125,10 @@ pub(super) fn applied(session: &Session, values: &[(Setting, f64)]) -> Result<Se
         }
     }
     Ok(session)
+}
+
+/// With an exponent, where there would be many zeros to count.
+pub(super) fn written(value: f64) -> Value {
+    let is_plain = value == 0.0 || (1e-3..1e6).contains(&value.abs());
+    format!("{value:e}").parse().ok().filter(|_| !is_plain).unwrap_or_else(|| value.into())
 }

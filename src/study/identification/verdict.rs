@@ -1,8 +1,9 @@
 //! What must be said of a fit: whether the law follows the data, and what the data leave open.
 
 use super::comparison::{Comparison, Curves, Difference};
+use super::oscillator::Part;
 use super::unknown::Setting;
-use super::{Identified, rms};
+use super::{Estimate, Identified, rms};
 use crate::analysis::extraction::MeasuredPoint;
 use crate::numerics::vector;
 
@@ -15,6 +16,8 @@ const REGAINED_ERRORS: f64 = 4.0;
 const REGAINED_WIDTHS: f64 = 0.1;
 /// A model's frequency that is further off the test's than this share should be calibrated.
 const NOTABLE_ALIGNMENT: f64 = 1e-3;
+/// A viscous ratio under this share of the least measured one lies beyond the tests.
+const EXTRAPOLATED_DAMPING: f64 = 0.5;
 /// More harmonics that would move the damping by more than this, in percent, are warned of.
 const NOTABLE_TRUNCATION: f64 = 3.0;
 
@@ -45,6 +48,7 @@ pub(super) fn judge(result: &mut Identified, truncation: Option<f64>) {
             result.parameters.len()
         ));
     }
+    warnings.extend(narrow_evidence(result));
     for set in &result.unfixed {
         warnings.push(match &set[..] {
             [only] => format!("the data do not fix `{only}`"),
@@ -79,6 +83,36 @@ pub(super) fn judge(result: &mut Identified, truncation: Option<f64>) {
     }
     result.follows_data = Some(follows_data);
     result.warnings.splice(..0, warnings);
+}
+
+/// What the standard errors cannot know, since they trust the law beyond the tests.
+fn narrow_evidence(result: &Identified) -> Option<String> {
+    let mut runs = 0;
+    let mut ratios = Vec::new();
+    for comparison in result.fitted() {
+        match &comparison.curves {
+            Curves::Responses { runs: own, .. } => runs += own.len(),
+            Curves::Backbone { points, .. } => {
+                ratios.extend(points.iter().filter_map(|own| own.damping_ratio))
+            }
+        }
+    }
+    if runs == 1 && result.fitted().count() == 1 {
+        return Some(
+            "one response hardly tells a joint from a linear mode and noise; add other levels"
+                .into(),
+        );
+    }
+    let least = ratios.into_iter().reduce(f64::min)?;
+    let is_far_below = |own: &&Estimate| {
+        matches!(own.setting, Setting::ModalRatio(_) | Setting::Oscillator(Part::DampingRatio))
+            && own.value < EXTRAPOLATED_DAMPING * least
+    };
+    let viscous = result.parameters.iter().find(is_far_below)?;
+    Some(format!(
+        "the tests do not reach down to a stuck joint, so `{}` and the stuck frequency are extrapolated by the law; test at lower amplitudes",
+        viscous.name
+    ))
 }
 
 fn three_digits(value: f64) -> String {
@@ -123,11 +157,15 @@ fn misses(comparison: &Comparison, law: &str) -> Vec<String> {
     let is_poor = |which: usize| {
         rms(solved.iter().map(|own| own.residuals[which])).is_some_and(|own| own > WORST_MISFIT)
     };
-    if is_poor(0) || is_poor(1) {
-        let frequency = rms(comparison.frequency_errors_hz()).unwrap_or(0.0);
-        let damping = rms(comparison.damping_errors_percent())
-            .map_or(String::new(), |own| format!(" and {own:.1} % in damping"));
-        misses.push(format!("`{law}` {verb} {file}: it is off by {frequency:.3} Hz{damping}, RMS"));
+    let frequency = rms(comparison.frequency_errors_hz()).filter(|_| is_poor(0));
+    let damping = rms(comparison.damping_errors_percent()).filter(|_| is_poor(1));
+    let errors = [
+        frequency.map(|own| format!("{own:.3} Hz in frequency")),
+        damping.map(|own| format!("{own:.1} % in damping")),
+    ];
+    let errors: Vec<String> = errors.into_iter().flatten().collect();
+    if !errors.is_empty() {
+        misses.push(format!("`{law}` {verb} {file}: it is off by {}, RMS", errors.join(" and ")));
     }
     misses
 }

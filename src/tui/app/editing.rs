@@ -133,6 +133,10 @@ impl App {
             }
             Target::ModalRatio(mode) => return session.with_modal_ratio(*mode, text),
             Target::Laws => (&["identification.laws".to_owned()][..], parse_list(text)),
+            Target::Band(key) if text.split_whitespace().all(|own| own.parse::<f64>().is_ok()) => {
+                let ends: Vec<&str> = text.split_whitespace().collect();
+                (std::slice::from_ref(key), parse_list(&ends.join(",")))
+            }
             Target::ListKey(key) | Target::Band(key) => {
                 (std::slice::from_ref(key), parse_list(text))
             }

@@ -25,7 +25,7 @@ fn a_ring_down_and_stepped_sines_give_the_same_backbone() {
 #[test]
 fn what_cannot_be_extracted_is_explained() {
     let home = with_ring_down();
-    assert!(home.failure("extract ring.csv --band 100,120", 1).contains("peaks at 50.0 Hz"));
+    assert!(home.failure("extract ring.csv --band 100,120", 1).contains("peaks at 49."));
     assert!(home.failure("extract ring.csv --band 600,700", 2).contains("up to 500.0 Hz"));
     assert!(
         home.failure("extract ring.csv --channel 2", 2).contains("--channel: there is no channel")
@@ -40,6 +40,50 @@ fn what_cannot_be_extracted_is_explained() {
         home.write("flat.csv", format!("t (ms),x (m)\n{}", rows(value)));
         assert!(home.failure("extract flat.csv", 1).contains(cause));
     }
+}
+
+#[test]
+fn hum_and_clipping_are_warned_of_and_a_clean_record_is_not() {
+    let home = Home::new();
+    let clean = |time: f64| (-2.5 * time).exp() * (TAU * 100.0 * time).sin();
+    let clipped = |time: f64| clean(time).clamp(-0.3, 0.3);
+    let warnings = |signal: &dyn Fn(f64) -> f64| {
+        let mut random = fastrand::Rng::with_seed(1);
+        let row = |step: u32| {
+            format!("{}\n", signal(f64::from(step) / 4e3) + 2e-4 * (random.f64() - 0.5))
+        };
+        home.write(
+            "shot.csv",
+            format!("x (mm)\n{}END OF DATA\n", (0..14_000).map(row).collect::<String>()),
+        );
+        home.json("extract shot.csv --sample-rate 4000 --band 80,120")["warnings"].to_string()
+    };
+    assert_eq!(warnings(&clean), "[]");
+    let with_hum = warnings(&|time| clean(time) + 2e-3 * (TAU * 100.0 * time + 1.0).sin());
+    assert!(with_hum.contains("levels off at 2.0e-6"), "{with_hum}");
+    // The noise leaves no flat top. The mode falls to the limit at 0.48 s.
+    let with_clipping = warnings(&clipped);
+    assert!(with_clipping.contains("`window` after 0.5"), "{with_clipping}");
+}
+
+#[test]
+fn a_phase_that_is_a_lag_gives_the_same_mode() {
+    let home = Home::new();
+    let row = |line: u32| {
+        let ratio = 0.5 + f64::from(line) / 500.0;
+        let [real, imaginary] = [1.0 - ratio * ratio, 0.02 * ratio];
+        format!("{},{},{}\n", 40.0 * ratio, real.hypot(imaginary).recip(), imaginary.atan2(real))
+    };
+    let rows: String = (0..500).map(row).collect();
+    home.write("lag.csv", format!("frequency (Hz),magnitude (m/N),phase (rad)\n{rows}"));
+    let found = home.json("extract lag.csv");
+    let mode = ["frequency_hz", "damping_ratio"].map(|key| number(&found["modes"][0][key]));
+    assert_relative(&mode, &[40.0, 0.01], 1e-4);
+    assert!(warns_of(&found, "taken as a lag"));
+    assert!(warns_of(
+        &home.json("identify --modal lag.csv --force 1 --law jenkins"),
+        "one response"
+    ));
 }
 
 #[test]

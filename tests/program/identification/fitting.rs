@@ -162,7 +162,7 @@ fn the_manuals_page_works_to_the_letter() {
     let script: String = blocks.collect();
     let output = home.shell(&format!("set -e\njointbench() {{ {PROGRAM} \"$@\"; }}\n{script}"));
     assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
-    assert!(home.read("oscillator.toml").contains("laws = [\"iwan\"]"));
+    assert!(home.read("oscillator.toml").contains("laws = [\"jenkins\"]"));
     let knees = &home.branch("frf session.toml")["knees"];
     assert_relative(
         &[number(&knees["slip"]), number(&knees["rotation"])],

@@ -19,7 +19,8 @@ fn a_file_lands_in_the_tab_and_its_fit_is_applied_and_undone() {
         bench.press("\t");
         insta::assert_snapshot!(format!("test_{view}"), bench.screen(SMALL));
     }
-    bench.shows("jjl", "37, 62");
+    bench.shows("jjl", "37, 61");
+    bench.shows("\n40 60\n", "40, 60");
     bench.shows("\t\t", "follows             yes");
     bench.shows("a", "the fitted oscillator is in the session");
     bench.shows("5", "Receptance at sensor 1");

@@ -70,7 +70,7 @@ pub(crate) fn spectrum(extraction: &Extraction, band: Option<[f64; 2]>) -> Panel
     let band = band.or_else(|| extraction.backbones.first()?.passband);
     series.extend(band.map(|ends| marks("band", ends, range)));
     let (what, up) = match extraction.kind {
-        TestKind::Frf => ("FRF", response_axis(extraction.quantity)),
+        TestKind::Frf => ("Magnitude", response_axis(extraction.quantity)),
         _ => ("Spectrum", Axis::logarithmic(format!("{}/Hz", extraction.quantity.unit()))),
     };
     let shown = shown.filter(|_| extraction.kind == TestKind::RingDown);
@@ -277,16 +277,16 @@ pub(super) fn point_to_json(point: &MeasuredPoint) -> Value {
 fn backbones_to_json(extraction: &Extraction) -> impl Iterator<Item = Value> {
     extraction.backbones.iter().map(|backbone| {
         json!({
-                   "file": extraction.file,
-                   "channel": extraction.channel + 1,
-                   "channel_name": extraction.channels[extraction.channel],
-                   "quantity": extraction.quantity,
-                   "passband_hz": backbone.passband,
-                   "noise": backbone.noise,
-                   "modal_mass": backbone.modal_mass,
-        "warnings": backbone.warnings,
-                   "points": each(&backbone.points, point_to_json),
-               })
+            "file": extraction.file,
+            "channel": extraction.channel + 1,
+            "channel_name": extraction.channels[extraction.channel],
+            "quantity": extraction.quantity,
+            "passband_hz": backbone.passband,
+            "noise": backbone.noise,
+            "modal_mass": backbone.modal_mass,
+            "warnings": backbone.warnings,
+            "points": each(&backbone.points, point_to_json),
+        })
     })
 }
 

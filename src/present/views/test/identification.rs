@@ -129,7 +129,8 @@ pub(crate) fn residuals(fit: &Identified, test: usize) -> Vec<Panel> {
             vec![Series::new("", Stroke::Dashed, zero), Series::new("", Stroke::Marks('+'), spots)];
         let [low, high] = vector::span(errors).map(|own| number::significant(own, 2));
         let title = format!("{}: {} less the test, {low} to {high}", property.name(), fit.law);
-        Panel::plot(titled(title, fit.is_synthetic), across.clone(), property.axis(), series)
+        let up = Axis::linear(["Hz", "% of the test's"][property as usize]);
+        Panel::plot(titled(title, fit.is_synthetic), across.clone(), up, series)
     };
     Property::BOTH.map(panel).into()
 }
@@ -215,7 +216,7 @@ pub(crate) fn ranking(fits: &[Arc<Identified>]) -> Panel {
             Cell::text(yes_or_no(fit.follows_data)),
         ]
     };
-    let columns = ["law", "fitted", "RMS Hz", "RMS %", "AIC", "follows"];
+    let columns = ["law", "fitted", "RMS Hz", "damping %", "AIC", "follows"];
     Panel::table(
         titled("Laws, the best first".into(), fits[0].is_synthetic),
         &columns,
