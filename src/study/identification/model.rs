@@ -4,6 +4,7 @@
 use super::comparison::{Comparison, Curves};
 use super::targets::Target;
 use super::unknown::{self, Setting, Unknown};
+use crate::analysis::extraction::MeasuredPoint;
 use crate::analysis::extraction::stepped_sine::SinePoint;
 use crate::analysis::harmonic::{Alternating, Problem};
 use crate::analysis::identification::prediction::{self, Predicted, Predictor};
@@ -16,6 +17,7 @@ use crate::progress::Progress;
 use crate::session::schema::{BackboneKind, Fastening};
 use crate::study::condensed::Condensed;
 use crate::study::{Key, Study, harmonics};
+use std::f64::consts::FRAC_PI_4;
 use std::sync::Arc;
 
 /// Differences of the damping need the balance met far more closely than a curve does.
@@ -141,7 +143,11 @@ impl Model<'_> {
             Curves::Backbone { points, model } => {
                 let displacements: Vec<f64> = points
                     .iter()
-                    .map(|own| target.displacement(own.amplitude, own.frequency_hz))
+                    .map(|own| {
+                        let memory =
+                            if joints.have_states() { remembered_growth(own) } else { 1.0 };
+                        memory * target.displacement(own.amplitude, own.frequency_hz)
+                    })
                     .collect();
                 solutions.backbone = if self.study.session.data.backbone.kind
                     == BackboneKind::QuasiStatic
@@ -184,6 +190,14 @@ impl Model<'_> {
         }
         Ok((comparison, solutions))
     }
+}
+
+/// A stuck slider remembers the last reversal, where a decay's amplitude was exp(ζθ) times the present
+/// one. Over the stuck quarter cycle of a Jenkins element at two knees, the mean θ is 1 for the loss,
+/// weighted by sin θ, and π/2 - 1 for the stiffness, weighted by cos θ. This takes the mean of the two.
+fn remembered_growth(point: &MeasuredPoint) -> f64 {
+    let is_of_a_decay = point.time.is_some();
+    point.damping_ratio.filter(|_| is_of_a_decay).map_or(1.0, |ratio| (FRAC_PI_4 * ratio).exp())
 }
 
 impl Objective for Model<'_> {

@@ -101,7 +101,7 @@ fn a_fit_to_one_modes_ring_down_predicts_another_and_is_applied() {
     ));
     home.write("lap.toml", format!("# mine\n{}", lap_joint_with(tests)));
     let fit = home.json("identify lap.toml --apply");
-    assert_parameters(&fit, &[&TRUE_KNEES[..], &[("damping_ratio_2", 0.008)]].concat(), 0.04);
+    assert_parameters(&fit, &[&TRUE_KNEES[..], &[("damping_ratio_2", 0.008)]].concat(), 0.02);
     let predicted = &fit["tests"][1];
     assert!(
         predicted["mode"] == 1 && number(&predicted["rms_damping_error_percent"]) < 1.0,
@@ -121,7 +121,7 @@ fn a_fit_to_one_modes_ring_down_predicts_another_and_is_applied() {
     home.json("run lap.toml --out run --stages extraction,identification");
     assert!(home.read("run/report.html").contains("Identification"));
     std::fs::remove_file(home.path("second.record.csv")).unwrap();
-    assert_parameters(&home.json("identify run --stored"), &TRUE_KNEES, 0.04);
+    assert_parameters(&home.json("identify run --stored"), &TRUE_KNEES, 0.02);
 }
 
 #[test]
@@ -167,6 +167,6 @@ fn the_manuals_page_works_to_the_letter() {
     assert_relative(
         &[number(&knees["slip"]), number(&knees["rotation"])],
         &TRUE_KNEES.map(|(_, knee)| knee),
-        0.04,
+        0.02,
     );
 }
