@@ -272,6 +272,6 @@ fn a_file_that_is_not_read_is_called_by_its_format() {
     }
     assert_refused(
         modal_test::parse(&fixture("small/KM.mat"), &Default::default()),
-        "among `K`, `M`; name them",
+        "among `K:1`, `K:2`, `M:1`, `M:2`; name them",
     );
 }
