@@ -73,10 +73,7 @@ pub(crate) struct Frf {
 impl Measurements {
     /// The global unit vector of a translation. A node that is not listed has the global axes.
     pub(crate) fn unit_vector(&self, at: NodeDirection) -> Option<Vector> {
-        let node = self.nodes.iter().find(|node| node.id == at.node);
-        let axes = node.and_then(|node| node.axes).unwrap_or(GLOBAL_AXES);
-        let axis = axes.get(at.axis_index()?)?;
-        Some(axis.map(|component| component * f64::from(at.direction.signum())))
+        at.unit_vector(self.nodes.iter().find(|node| node.id == at.node))
     }
 }
 
@@ -114,6 +111,13 @@ impl NodeDirection {
         let axis = tail.trim_matches(['.', ':', '_', ' ', '+', '-']);
         let (direction, _) = (1..=6).zip(AXIS_NAMES).find(|(_, name)| *name == axis)?;
         Some(Self { node, direction: if tail.contains('-') { -direction } else { direction } })
+    }
+
+    /// In global axes, given its `node` if that is known.
+    pub(crate) fn unit_vector(self, node: Option<&Node>) -> Option<Vector> {
+        let axes = node.and_then(|node| node.axes).unwrap_or(GLOBAL_AXES);
+        let axis = axes.get(self.axis_index()?)?;
+        Some(axis.map(|component| component * f64::from(self.direction.signum())))
     }
 
     pub(crate) fn is_rotation(self) -> bool {

@@ -89,17 +89,28 @@ impl Session {
 
     /// Opens a session file, or makes a session of a deck or of a file of matrices.
     pub fn open(path: &Path) -> Result<Self> {
-        let kind = kind_of(path)?;
-        if kind == Kind::Measurements {
-            let message = "this holds measurements, not a model; look at it with `jointbench inspect` or `extract`, or pass it to `calibrate --measured` or `identify --modal`";
-            return Err(Error::input(message).in_file(path));
+        match kind_of(path)? {
+            Kind::Measurements => {
+                let message = "this holds measurements, not a model; look at it with `jointbench inspect` or `extract`, or pass it to `calibrate --measured` or `identify --modal`";
+                Err(Error::input(message).in_file(path))
+            }
+            kind => Self::of_kind(path, kind),
         }
+    }
+
+    /// The same, but a file from a test makes a session that has only that.
+    pub fn open_or_take_test(path: &Path) -> Result<Self> {
+        Self::of_kind(path, kind_of(path)?)
+    }
+
+    fn of_kind(path: &Path, kind: Kind) -> Result<Self> {
         match kind {
+            Kind::Measurements => Self::of_test(path),
             Kind::Deck => Self::of_deck(path),
             Kind::Matrices => {
                 Self::of_import(path, &format!("[matrices]\nfile = {}", quoted(path)))
             }
-            _ => Self::of_toml(path),
+            Kind::Text => Self::of_toml(path),
         }
     }
 
@@ -214,11 +225,6 @@ fn kind_of(path: &Path) -> Result<Kind> {
     let kind = if has_extension(path, "toml") { Kind::Text } else { kind::identify(path)? };
     let is_table = has_extension(path, "csv") || has_extension(path, "tsv");
     Ok(if is_table && kind != Kind::Matrices { Kind::Measurements } else { kind })
-}
-
-/// Whether a file is from a test, and so no session and no model.
-pub(crate) fn holds_measurements(path: &Path) -> bool {
-    kind_of(path) == Ok(Kind::Measurements)
 }
 
 fn has_extension(path: &Path, extension: &str) -> bool {

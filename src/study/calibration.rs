@@ -88,7 +88,9 @@ impl Study {
             let macs: Vec<f64> = correlation.pairs.iter().filter_map(|pair| pair.mac).collect();
             (!macs.is_empty()).then(|| macs.iter().sum::<f64>() / macs.len() as f64)
         };
-        let present = mean_mac(self).unwrap_or(1.0);
+        let Some(present) = mean_mac(self).filter(|mac| 1.0 - mac > LEAST_LACK) else {
+            return Ok(None);
+        };
         for (key, value) in [
             ("frame_axes", "columns"),
             ("frame_axes", "rows"),
@@ -98,9 +100,7 @@ impl Study {
             let other = self.session.edited(&[(format!("measured.{key}"), Some(value.into()))]);
             let mac = other.and_then(|own| self.revised(own)).ok().and_then(|own| mean_mac(&own));
             progress.check()?;
-            if let Some(mac) = mac.filter(|mac| {
-                1.0 - present > LEAST_LACK && 1.0 - mac < FAR_BETTER * (1.0 - present)
-            }) {
+            if let Some(mac) = mac.filter(|mac| 1.0 - mac < FAR_BETTER * (1.0 - present)) {
                 return Ok(Some(format!(
                     "with `{key} = \"{value}\"` under `[measured]` the shapes agree far better, at a MAC of {mac:.3} against {present:.3}; the file may follow that convention"
                 )));

@@ -3,7 +3,7 @@
 use super::Study;
 use super::measured::sensor_named;
 use super::outline::{Mark, Outline};
-use crate::fe::geometry::{self, GLOBAL, Point};
+use crate::fe::geometry::{self, Point};
 use crate::formats::measurements::{Frf, NodeDirection};
 use crate::numerics::Complex;
 
@@ -147,12 +147,7 @@ impl Matcher<'_> {
     /// 1 or -1 if a measured direction lies along that of a `mark`, or if either is unknown.
     fn sign(&self, end: Option<NodeDirection>, mark: &Mark) -> Option<f64> {
         let direction = |end: NodeDirection| {
-            let axes = self.study.test_node(end.node).and_then(|node| node.axes).unwrap_or(GLOBAL);
-            let axis = axes.get(usize::from(end.direction.unsigned_abs()).checked_sub(1)?)?;
-            Some(geometry::times(
-                self.study.in_model_axes(*axis),
-                f64::from(end.direction.signum()),
-            ))
+            Some(self.study.in_model_axes(end.unit_vector(self.study.test_node(end.node))?))
         };
         match (end.and_then(direction), mark.place) {
             (Some(measured), Some((_, own))) => Some(geometry::dot(measured, own))

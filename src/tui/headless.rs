@@ -8,7 +8,7 @@ use super::workspace::Workspace;
 use super::{Options, draw};
 use crate::error::Result;
 use crate::present::terminal::{Colours, Look, buffer_text};
-use crate::session::{Session, holds_measurements};
+use crate::session::Session;
 use crossterm::event::{KeyCode, KeyEvent};
 use ratatui::buffer::Buffer;
 use ratatui::layout::Rect;
@@ -28,8 +28,7 @@ pub struct Headless {
 
 impl Headless {
     pub fn open(path: &Path) -> Result<Self> {
-        let is_test = holds_measurements(path);
-        Self::new(if is_test { Session::of_test(path) } else { Session::open(path) }?)
+        Self::new(Session::open_or_take_test(path)?)
     }
 
     pub fn from_text(text: &str, name: &str) -> Result<Self> {

@@ -158,16 +158,16 @@ fn frf_document(frf: &Frf) -> Value {
     let points = frf.frequencies_hz.iter().zip(&frf.values);
     let peak = points.max_by(|a, b| a.1.norm().total_cmp(&b.1.norm()));
     json!({
-           "name": frf.name,
-           "response": frf.response,
-           "reference": frf.reference,
-           "quantity": frf.quantity,
-    "has_phase": frf.has_phase,
-           "points": frf.values.len(),
-           "from_hz": frf.frequencies_hz.first(),
-           "to_hz": frf.frequencies_hz.last(),
-           "peak": peak.map(|(frequency, value)| json!({ "frequency_hz": frequency, "value": value })),
-       })
+        "name": frf.name,
+        "response": frf.response,
+        "reference": frf.reference,
+        "quantity": frf.quantity,
+        "has_phase": frf.has_phase,
+        "points": frf.values.len(),
+        "from_hz": frf.frequencies_hz.first(),
+        "to_hz": frf.frequencies_hz.last(),
+        "peak": peak.map(|(frequency, value)| json!({ "frequency_hz": frequency, "value": value })),
+    })
 }
 
 fn describe_frf(frf: &Frf) -> String {

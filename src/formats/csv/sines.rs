@@ -13,7 +13,7 @@ pub(super) fn read(
     series: &[Series],
     notes: &mut Notes,
 ) -> Result<Vec<SteppedSine>> {
-    let (mut forces, responses): (Vec<&Series>, Vec<&Series>) =
+    let (forces, responses): (Vec<&Series>, Vec<&Series>) =
         series.iter().partition(|own| own.is_force());
     // Runs may stand side by side, each with its own force.
     let are_side_by_side = forces.len() > 1 && forces.len() == responses.len();
@@ -31,7 +31,6 @@ pub(super) fn read(
     for force in forces.iter().filter(|own| units::force(&own.unit).is_none()) {
         notes.add(units::unscaled_note(&force.heading, &force.unit));
     }
-    forces.truncate(responses.len());
     let runs = table.runs()?;
     let mut sines = Vec::new();
     for (index, response) in responses.into_iter().enumerate() {

@@ -53,6 +53,11 @@ pub(crate) struct Difference {
 }
 
 impl Comparison {
+    /// A channel whose quantity is unknown is taken for a displacement.
+    pub(super) fn displacement(&self, amplitude: f64, frequency_hz: f64) -> f64 {
+        amplitude / self.quantity.factor(frequency_hz).norm()
+    }
+
     /// `None` where the model has no solution.
     pub fn differences(&self) -> Vec<Option<Difference>> {
         match &self.curves {

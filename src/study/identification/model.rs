@@ -146,7 +146,7 @@ impl Model<'_> {
                     .map(|own| {
                         let memory =
                             if joints.have_states() { remembered_growth(own) } else { 1.0 };
-                        memory * target.displacement(own.amplitude, own.frequency_hz)
+                        memory * target.comparison.displacement(own.amplitude, own.frequency_hz)
                     })
                     .collect();
                 solutions.backbone = if self.study.session.data.backbone.kind
@@ -171,7 +171,7 @@ impl Model<'_> {
                 let measured = || runs.iter().flat_map(|run| &run.points);
                 let in_model = |own: &SinePoint| SinePoint {
                     frequency_hz: own.frequency_hz / factor,
-                    amplitude: target.displacement(own.amplitude, own.frequency_hz),
+                    amplitude: target.comparison.displacement(own.amplitude, own.frequency_hz),
                     ..*own
                 };
                 solutions.responses = predictor

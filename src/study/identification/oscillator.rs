@@ -106,19 +106,17 @@ pub(super) fn completed(
     let mass = Part::Mass.among(values).unwrap_or(1.0);
     let mut forces = Vec::new();
     for comparison in comparisons {
-        let displacement =
-            |amplitude: f64, hertz: f64| amplitude / comparison.quantity.factor(hertz).norm();
         match &comparison.curves {
             Curves::Backbone { points, .. } => forces.extend(points.iter().map(|own| {
                 let ratio = own.damping_ratio.unwrap_or(USUAL_DAMPING);
                 2.0 * ratio
                     * mass
                     * radians(own.frequency_hz).powi(2)
-                    * displacement(own.amplitude, own.frequency_hz)
+                    * comparison.displacement(own.amplitude, own.frequency_hz)
             })),
             Curves::Responses { runs, .. } => {
                 forces.extend(runs.iter().flat_map(|run| &run.points).map(|own| {
-                    displacement(own.amplitude, own.frequency_hz) / own.receptance.norm()
+                    comparison.displacement(own.amplitude, own.frequency_hz) / own.receptance.norm()
                 }))
             }
         }
@@ -139,7 +137,7 @@ pub(super) fn unknowns(targets: &[Target]) -> Result<Vec<Unknown>> {
     let fitted = || targets.iter().filter(|own| !own.comparison.is_prediction);
     let measured = || fitted().flat_map(|own| own.backbone.iter().map(move |point| (own, point)));
     let displacement = |(own, point): &(&Target, &MeasuredPoint)| {
-        own.displacement(point.amplitude, point.frequency_hz)
+        own.comparison.displacement(point.amplitude, point.frequency_hz)
     };
     let Some((_, lowest)) = measured().min_by(|a, b| displacement(a).total_cmp(&displacement(b)))
     else {

@@ -47,11 +47,6 @@ pub(super) struct Targets {
 }
 
 impl Target {
-    /// A channel whose quantity is unknown is taken for a displacement.
-    pub fn displacement(&self, amplitude: f64, frequency_hz: f64) -> f64 {
-        amplitude / self.comparison.quantity.factor(frequency_hz).norm()
-    }
-
     /// With about `most` points at the most, evenly chosen.
     pub fn thinned(&self, most: usize) -> Self {
         let mut thinned = self.clone();

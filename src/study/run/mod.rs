@@ -17,8 +17,8 @@ pub(super) use unrecorded::newer_inputs;
 use super::store::{RUN_RESULTS, Store};
 use crate::error::{Error, Result};
 use crate::formats::text;
+use crate::session::Session;
 use crate::session::run_files::RunFiles;
-use crate::session::{self, Session};
 use manifest::{Manifest, Reading};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -171,10 +171,8 @@ pub(crate) fn open_or_take_test(
     input: Option<&Path>,
     is_stored_only: bool,
 ) -> Result<(Session, Option<Arc<Run>>)> {
-    open(input, is_stored_only).or_else(|fault| match input {
-        Some(path) if !is_stored_only && session::holds_measurements(path) => {
-            Ok((Session::of_test(path)?, None))
-        }
-        _ => Err(fault),
-    })
+    match input.filter(|path| !is_stored_only && !path.is_dir()) {
+        Some(file) => Ok((Session::open_or_take_test(file)?, None)),
+        None => open(input, is_stored_only),
+    }
 }
